@@ -1,0 +1,26 @@
+"""The exceptions that dsyrup raises. Each message is one line, ready to show to a user."""
+
+
+class Error(Exception):
+    """Base class of every error that dsyrup reports."""
+
+
+class InputError(Error, ValueError):
+    """The formula cannot be read."""
+
+
+class OptionError(Error, ValueError):
+    """An option is unknown, out of range, or at odds with another."""
+
+
+class OutputError(Error):
+    """A proof or statistics file cannot be written."""
+
+
+class LaunchError(Error):
+    """MPI is missing, or does not match the launcher."""
+
+
+def printable(text: str) -> str:
+    """Escape control characters, so that a user's text stays within one line of ours."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
