@@ -1,0 +1,307 @@
+"""The DIMACS tokenizer: bytes in, in chunks cut anywhere; zero-terminated clauses out.
+
+It knows what a file is made of in bulk: literals, blanks, comments and end marks. At anything else
+it collects the rest of the line and pauses, and Python decides whether that is the header or an
+error. A literal that lies whole within a chunk takes the fast path in `scan_literals`; all other
+input goes a byte at a time through a small state machine, which is what survives a chunk's end.
+"""
+
+from cpython.buffer cimport PyBUF_FORMAT
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free, realloc
+
+cdef enum:
+    MAX_VARIABLE = 268435455
+    MAX_DIGITS = 9
+    TEXT_BYTES = 256
+    LF = 10
+    CR = 13
+    CTRL_Z = 26
+
+cdef enum State:
+    BETWEEN  # between words
+    WORD  # in a word that may turn out to be a literal
+    COMMENT  # skipping to the end of the line
+    TEXT  # collecting the rest of a line for Python
+    PAUSED  # `text` is ready
+
+cdef enum Section:
+    CLAUSES
+    AFTER_PERCENT  # SATLIB's trailer: one 0 may follow, and is not a clause
+    AFTER_TRAILER
+    AFTER_CTRL_Z
+
+ctypedef unsigned char byte
+
+cdef struct Scan:
+    int *literals
+    Py_ssize_t size
+    Py_ssize_t capacity
+    Py_ssize_t size_at_line_start
+    int64_t clauses
+    int64_t line
+    int64_t last_literal_line  # among finished lines
+    unsigned largest_variable
+    State state
+    Section section
+    byte previous  # the last byte of the chunk before, for a CRLF cut in two
+    int text_size
+    char text[TEXT_BYTES]
+
+
+cdef inline bint ends_line(byte c) noexcept nogil:
+    return c == LF or c == CR
+
+
+cdef inline bint is_blank(byte c) noexcept nogil:
+    return c == c' ' or c == c'\t' or c == c'\v' or c == c'\f'
+
+
+cdef inline bint is_digit(byte c) noexcept nogil:
+    return <unsigned>(c - c'0') < 10
+
+
+cdef inline void end_line(Scan *s) noexcept nogil:
+    if s.size != s.size_at_line_start:
+        s.last_literal_line = s.line
+        s.size_at_line_start = s.size
+    s.line += 1
+
+
+cdef inline void push(Scan *s, unsigned variable, int negative) noexcept nogil:
+    # No branches: signs and clause lengths are unpredictable.
+    s.literals[s.size] = (<int>variable ^ -negative) + negative
+    s.size += 1
+    s.clauses += variable == 0
+    s.largest_variable = max(s.largest_variable, variable)
+
+
+cdef inline const byte *scan_literals(Scan *s, const byte *p) noexcept nogil:
+    """Take plain literals, each with one blank or LF after it; return where they stop.
+
+    The NUL that ends every bytes object stops the loop, so it needs no bounds check.
+    """
+    cdef const byte *first
+    cdef const byte *q
+    cdef unsigned variable
+    cdef int negative
+    while True:
+        negative = p[0] == c'-'
+        first = q = p + negative
+        variable = 0
+        while is_digit(q[0]):
+            variable = 10 * variable + (q[0] - c'0')
+            q += 1
+        if q == first or q - first > MAX_DIGITS:
+            return p
+        if variable > MAX_VARIABLE or variable < <unsigned>negative:  # the second is "-0"
+            return p
+        if q[0] == c' ' or q[0] == c'\t':
+            push(s, variable, negative)
+        elif q[0] == LF or q[0] == CR:
+            push(s, variable, negative)
+            end_line(s)
+        else:
+            return p
+        p = q + 1
+
+
+cdef bint take_literal(Scan *s) noexcept nogil:
+    """Accept the collected word if it is a literal that may stand here."""
+    cdef int negative = s.text[0] == c'-'
+    cdef int has_sign = negative or s.text[0] == c'+'
+    cdef uint64_t variable = 0
+    cdef int i
+    for i in range(has_sign, s.text_size):
+        if not is_digit(s.text[i]):
+            return False
+        variable = 10 * variable + (s.text[i] - c'0')
+        if variable > MAX_VARIABLE:
+            return False
+    if has_sign and variable == 0:
+        return False
+    if s.section == CLAUSES:
+        push(s, <unsigned>variable, negative)
+        return True
+    if s.section == AFTER_PERCENT and variable == 0:
+        s.section = AFTER_TRAILER
+        return True
+    return False
+
+
+cdef inline bint within_clause_line(const Scan *s) noexcept nogil:
+    """Whether this line holds literals whose 0 is yet to come."""
+    return s.size != s.size_at_line_start and s.literals[s.size - 1] != 0
+
+
+cdef void end_word(Scan *s) noexcept nogil:
+    if take_literal(s):
+        s.state = BETWEEN
+    elif s.text_size == 1 and (s.text[0] == c'c' or s.text[0] == c'C'):
+        s.state = COMMENT
+    elif s.text_size == 1 and s.text[0] == c'%' and s.section == CLAUSES:
+        s.section = AFTER_PERCENT
+        s.state = BETWEEN
+    else:
+        s.state = TEXT
+
+
+cdef inline void collect(Scan *s, byte c) noexcept nogil:
+    s.text[s.text_size] = <char>c
+    s.text_size += 1
+    if s.text_size == TEXT_BYTES:
+        s.state = PAUSED
+
+
+cdef inline void step_between(Scan *s, byte c, byte previous) noexcept nogil:
+    if ends_line(c):
+        if c == CR or previous != CR:
+            end_line(s)
+    elif c == CTRL_Z:
+        s.section = AFTER_CTRL_Z
+    elif (c == c'c' or c == c'C') and not within_clause_line(s):
+        # In the middle of a clause only a lone "c" opens a comment, or a typo would hide its 0.
+        s.state = COMMENT
+    elif not is_blank(c):
+        s.state = WORD
+        s.text_size = 0
+        collect(s, c)
+
+
+cdef Py_ssize_t scan(
+    Scan *s, const byte *chunk, Py_ssize_t offset, Py_ssize_t length
+) noexcept nogil:
+    """Read until the chunk ends or Python is needed; return the offset reached."""
+    cdef const byte *p = chunk + offset
+    cdef const byte *end = chunk + length
+    while p < end and s.state != PAUSED:
+        if s.state == BETWEEN:
+            if s.section == CLAUSES:
+                p = scan_literals(s, p)
+                if p == end:
+                    break
+            step_between(s, p[0], (p - 1)[0] if p > chunk else s.previous)
+            p += 1
+        elif s.state == COMMENT:
+            while p < end and not ends_line(p[0]):
+                p += 1
+            if p < end:
+                s.state = BETWEEN
+        elif ends_line(p[0]) or p[0] == CTRL_Z or (s.state == WORD and is_blank(p[0])):
+            if s.state == WORD:
+                end_word(s)
+            else:
+                s.state = PAUSED
+        else:
+            if not is_blank(p[0]):
+                collect(s, p[0])
+            elif s.text[s.text_size - 1] != c' ':  # so that a header of any width fits
+                collect(s, c' ')
+            p += 1
+    if p > chunk:
+        s.previous = (p - 1)[0]
+    return p - chunk
+
+
+cdef class Tokenizer:
+    """Collects literals. `finish` hands them over as a memoryview that keeps this object alive."""
+
+    cdef Scan s
+    cdef bint finished
+
+    def __cinit__(self):
+        self.s.line = 1
+
+    def __dealloc__(self):
+        free(self.s.literals)
+
+    cdef int reserve(self, Py_ssize_t extra) except -1:
+        cdef Py_ssize_t capacity = self.s.size + extra
+        cdef void *grown
+        if self.finished:
+            raise ValueError("the tokenizer is finished")
+        if capacity <= self.s.capacity:
+            return 0
+        capacity += capacity // 4  # modest, because large blocks are remapped and not copied
+        with nogil:
+            grown = realloc(self.s.literals, capacity * sizeof(int))
+        if grown == NULL:
+            raise MemoryError
+        self.s.literals = <int *>grown
+        self.s.capacity = capacity
+        return 0
+
+    def feed(self, bytes chunk not None):
+        """Read a chunk, yielding each piece of text that is neither literal nor comment.
+
+        A piece runs from the word to the end of its line, with runs of blanks made one space and
+        at most 256 bytes kept. While it is yielded, `line` is its line.
+        """
+        cdef const byte *data = chunk
+        cdef Py_ssize_t length = len(chunk)
+        cdef Py_ssize_t offset = 0
+        while offset < length:
+            # A literal takes two bytes, but for one that began in the chunk before.
+            self.reserve((length - offset) // 2 + 1)
+            with nogil:
+                offset = scan(&self.s, data, offset, length)
+            if self.s.state == PAUSED:
+                self.s.state = COMMENT if self.s.text_size == TEXT_BYTES else BETWEEN
+                yield self.s.text[:self.s.text_size]
+
+    def finish(self):
+        """End an open clause, give back spare room, and return the literals without a copy."""
+        cdef void *shrunk
+        self.reserve(1)
+        if self.in_clause:
+            push(&self.s, 0, False)
+        shrunk = realloc(self.s.literals, max(self.s.size, 1) * sizeof(int))
+        if shrunk != NULL:
+            self.s.literals = <int *>shrunk
+        self.finished = True
+        return memoryview(self)
+
+    def __getbuffer__(self, Py_buffer *view, int flags):
+        if not self.finished:
+            raise BufferError("the literals may still move")
+        view.obj = self
+        view.buf = self.s.literals
+        view.len = self.s.size * sizeof(int)
+        view.itemsize = sizeof(int)
+        view.format = NULL
+        if flags & PyBUF_FORMAT:
+            view.format = b"i"
+        view.readonly = False
+        view.ndim = 1
+        view.shape = &self.s.size
+        view.strides = &view.itemsize
+        view.suboffsets = NULL
+        view.internal = NULL
+
+    @property
+    def line(self):
+        return self.s.line
+
+    @property
+    def last_literal_line(self):
+        """The last finished line that held a literal or a 0."""
+        return self.s.last_literal_line
+
+    @property
+    def clauses(self):
+        return self.s.clauses
+
+    @property
+    def largest_variable(self):
+        return self.s.largest_variable
+
+    @property
+    def in_clause(self):
+        return self.s.size > 0 and self.s.literals[self.s.size - 1] != 0
+
+    @property
+    def end_mark(self):
+        """The name of the mark that ended the clauses, if one was met."""
+        if self.s.section == CLAUSES:
+            return None
+        return "Ctrl-Z" if self.s.section == AFTER_CTRL_Z else "'%'"

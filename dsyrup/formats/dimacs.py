@@ -1,0 +1,116 @@
+"""Read a DIMACS file in one pass: descriptor -> decompression -> decoding -> parser.
+
+Each stage is an iterator of bounded chunks, so memory follows the literals alone and a request
+to stop is seen within a chunk's worth of work.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+
+from dsyrup.errors import InputError, printable
+from dsyrup.formats.chunks import Stopped, Unreadable, peek, read_descriptor, stoppable
+from dsyrup.formats.compression import SIGNATURE_BYTES, DamagedArchive, archive_kind, unpack
+from dsyrup.formats.encoding import unmarked
+from dsyrup.formats.grammar import Parser
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from dsyrup.formats.formula import Formula
+
+_STANDARD_INPUT = 0
+_MAX_ARCHIVE_LAYERS = 3  # downloads get compressed twice; an archive can also contain itself
+_DAMAGE_SEARCH_SECONDS = 1.0
+
+
+def read_formula(
+    path: str | os.PathLike[str] | None,
+    *,
+    strict: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Formula | None:
+    """Read a file, or standard input if `path` is None. Return None once `should_stop()` is true.
+
+    Raises InputError for input that is refused and, if `strict`, for any that earns a warning.
+    """
+    name = "<stdin>" if path is None else printable(os.fsdecode(path))
+    descriptor = _open(path, name)
+    try:
+        return _Reading(name, strict, should_stop).parse(read_descriptor(descriptor))
+    except Stopped:
+        return None
+    except OSError as error:
+        raise InputError(f"{name}: cannot read: {error.strerror}") from None
+    finally:
+        os.close(descriptor)
+
+
+def _open(path: str | os.PathLike[str] | None, name: str) -> int:
+    if path is None and sys.stdin is None:  # descriptor 0 may since have been given to another
+        raise InputError(f"{name}: cannot read: standard input is closed")
+    try:
+        if path is None:
+            return os.dup(_STANDARD_INPUT)
+        # A blocking open of a FIFO would wait for its writer, deaf to a request to stop.
+        return os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{name}: cannot read: not a valid file name") from None
+
+
+class _Reading:
+    """One pass over one input."""
+
+    def __init__(self, name: str, strict: bool, should_stop: Callable[[], bool]) -> None:
+        self._parser = Parser(name, strict=strict)
+        self._caller_stops = should_stop
+        self._deadline = float("inf")
+        self._is_archive = False
+
+    def parse(self, raw: Iterator[bytes]) -> Formula:
+        try:
+            content = self._unpacked(raw)
+            self._feed(content)
+        except Unreadable as cause:
+            raise self._parser.error(str(cause)) from None
+        return self._parser.finish()
+
+    def _should_stop(self) -> bool:
+        return self._caller_stops() or time.monotonic() > self._deadline
+
+    def _unpacked(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        for _ in range(_MAX_ARCHIVE_LAYERS + 1):
+            head, chunks = peek(stoppable(chunks, self._should_stop), SIGNATURE_BYTES)
+            kind = archive_kind(head)
+            if kind is None:
+                return chunks
+            self._is_archive = True
+            chunks = unpack(kind, chunks)
+        raise Unreadable(f"compressed more than {_MAX_ARCHIVE_LAYERS} times over")
+
+    def _feed(self, content: Iterator[bytes]) -> None:
+        text = unmarked(content)  # named, because dropping it would close `content` as well
+        try:
+            for chunk in text:
+                self._parser.feed(chunk)
+        except InputError:
+            if self._is_archive and (damage := self._find_damage(content)):
+                raise damage from None
+            raise
+
+    def _find_damage(self, rest: Iterator[bytes]) -> DamagedArchive | None:
+        """Damage unpacks as garbage before a checksum tells of it, so read on for a moment."""
+        self._deadline = time.monotonic() + _DAMAGE_SEARCH_SECONDS
+        try:
+            for _ in rest:
+                pass
+        except DamagedArchive as damage:
+            return damage
+        except Stopped:
+            pass
+        return None

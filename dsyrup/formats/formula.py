@@ -1,0 +1,29 @@
+"""A formula as it was read: one flat buffer, so that a model is checked against the input."""
+
+from __future__ import annotations
+
+MAX_VARIABLE = 2**28 - 1
+LIMIT_NOTE = f"the limit of {MAX_VARIABLE:,} variables"
+
+
+class Formula:
+    """Clauses and their counts.
+
+    literals:  C-contiguous, format 'i'. Each clause ends in 0; repeats and tautologies are kept.
+    variables: the larger of the declared count and the largest index: what `v` lines cover.
+    clauses:   the number of zeros in `literals`.
+    warnings:  one line each, naming the file and the cause.
+    """
+
+    __slots__ = ("clauses", "literals", "variables", "warnings")
+
+    def __init__(
+        self, literals: memoryview, variables: int, clauses: int, warnings: list[str] | None = None
+    ) -> None:
+        self.literals = literals
+        self.variables = variables
+        self.clauses = clauses
+        self.warnings = [] if warnings is None else warnings
+
+    def __repr__(self) -> str:
+        return f"<Formula of {self.variables} variables and {self.clauses} clauses>"

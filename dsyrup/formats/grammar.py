@@ -1,0 +1,127 @@
+"""The rules of DIMACS above the tokens: one header, finished clauses, and counts that agree.
+
+The header is only compared with what was read; nothing is sized or cut off by it.
+"""
+
+from __future__ import annotations
+
+from dsyrup.errors import InputError
+from dsyrup.formats._parser import Tokenizer
+from dsyrup.formats.chunks import Unreadable
+from dsyrup.formats.diagnosis import foreign_format, quoted, stray_token
+from dsyrup.formats.formula import LIMIT_NOTE, MAX_VARIABLE, Formula
+
+_COUNT_DIGITS = 20  # enough for 64 bits
+
+
+class Parser:
+    """Turns the chunks of one unpacked text into a Formula."""
+
+    def __init__(self, name: str, *, strict: bool = False) -> None:
+        self._name = name
+        self._strict = strict
+        self._tokens = Tokenizer()
+        self._warnings: list[str] = []
+        self._header_line = 0  # until there is a header
+        self._declared_variables = 0
+        self._declared_clauses = 0
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error at the given line, or else at the one being read."""
+        return InputError(self._located(cause, line or self._tokens.line))
+
+    def feed(self, chunk: bytes) -> None:
+        for text in self._tokens.feed(chunk):
+            try:
+                self._take_text(text.split())
+            except Unreadable as cause:
+                raise self.error(str(cause)) from None
+
+    def finish(self) -> Formula:
+        tokens = self._tokens
+        last_line = tokens.line
+        self.feed(b"\n")  # ends the last word of a file without a final newline
+        if tokens.in_clause:
+            self._judge_open_clause()
+        literals = tokens.finish()
+        if self._header_line:
+            self._compare_counts()
+        elif tokens.clauses:
+            self._warn("no header 'p cnf VARIABLES CLAUSES'", 1)
+        else:
+            raise self.error("no formula: the input has no header and no clause", last_line)
+        variables = max(self._declared_variables, tokens.largest_variable)
+        return Formula(literals, variables, tokens.clauses, self._warnings)
+
+    def _take_text(self, words: list[bytes]) -> None:
+        if cause := foreign_format(words):
+            raise Unreadable(cause)
+        is_header = words[0] in (b"p", b"P")
+        if is_header and self._header_line:
+            raise Unreadable(
+                f"a second header, after that of line {self._header_line}: are two files joined?"
+            )
+        if mark := self._tokens.end_mark:
+            raise Unreadable(f"stray token {quoted(words[0])} after the end mark {mark}")
+        if not is_header:
+            may_be_weight = not self._header_line and not self._tokens.in_clause
+            raise Unreadable(stray_token(words[0], may_be_weight=may_be_weight))
+        if self._tokens.clauses or self._tokens.in_clause:
+            raise Unreadable("the header must come before the clauses: are two files joined?")
+        self._take_header(words)
+
+    def _take_header(self, words: list[bytes]) -> None:
+        counts, rest = words[2:4], words[4:]
+        if (
+            len(counts) != 2
+            or words[1].lower() != b"cnf"
+            or not all(count.removeprefix(b"+").isdigit() for count in counts)
+            or len(counts[1]) > _COUNT_DIGITS
+            or (rest and not rest[0].startswith((b"c", b"C")))
+        ):
+            raise Unreadable(
+                f"malformed header {quoted(b' '.join(words))}: expected 'p cnf VARIABLES CLAUSES'"
+            )
+        self._declared_variables, self._declared_clauses = map(int, counts)
+        if self._declared_variables > MAX_VARIABLE:
+            raise Unreadable(f"the header's count {quoted(counts[0])} is past {LIMIT_NOTE}")
+        self._header_line = self._tokens.line
+
+    def _judge_open_clause(self) -> None:
+        """Only the header's count can tell a forgotten 0 from a file that was cut."""
+        finished, line = self._tokens.clauses, self._tokens.last_literal_line
+        if finished + 1 == self._declared_clauses:
+            self._warn("the last clause lacks its 0, but makes the header's count exact", line)
+        elif finished:
+            raise self.error("unfinished clause, without its 0: the file may be cut", line)
+        else:
+            raise self.error("unfinished clause: clauses must end in 0, and none here does", line)
+
+    def _compare_counts(self) -> None:
+        # Fewer variables than declared is no fault: the others are free.
+        largest, clauses = self._tokens.largest_variable, self._tokens.clauses
+        if largest > self._declared_variables:
+            self._warn(
+                f"the header declares {_counted(self._declared_variables, 'variable')}, "
+                f"but variable {largest} occurs",
+                self._header_line,
+            )
+        if clauses != self._declared_clauses:
+            hint = ": it may be cut" if clauses < self._declared_clauses else ""
+            self._warn(
+                f"the header declares {_counted(self._declared_clauses, 'clause')}, "
+                f"but the file has {clauses}{hint}",
+                self._header_line,
+            )
+
+    def _warn(self, cause: str, line: int) -> None:
+        if self._strict:
+            raise self.error(cause, line)
+        self._warnings.append(self._located(cause, line))
+
+    def _located(self, cause: str, line: int) -> str:
+        return f"{self._name}: line {line}: {cause}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -1,0 +1,137 @@
+"""Each rule of the text format: what is read as it is, what is warned of, what is refused."""
+
+import codecs
+from collections.abc import Callable
+
+import pytest
+
+from dsyrup.formats.formula import MAX_VARIABLE, Formula
+
+Read = Callable[..., Formula]
+Refusal = Callable[..., str]
+
+HEADER = b"p cnf 3 2\n"
+BODY = b"1 -2 0\n2 3 0\n"
+CLEAN = HEADER + BODY
+LITERALS = [1, -2, 0, 2, 3, 0]
+
+SAME_AS_CLEAN = {
+    "clean": CLEAN,
+    "crlf": CLEAN.replace(b"\n", b"\r\n"),
+    "cr": (b"c note\n" + CLEAN).replace(b"\n", b"\r"),
+    "utf-8 mark": codecs.BOM_UTF8 + CLEAN,
+    **{
+        encoding: ("\ufeffc \u010a \U0001f600\n" + CLEAN.decode()).encode(encoding)
+        for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+    },
+    "blanks": b"\n \tp" + b" " * 999 + b"cnf\t3  2 \n\n 1\t-2  0 \n\f\n2 3 0\n\n",
+    "any bytes in a comment": b"c \xe9\xff\0\x1a 1 0\n" + CLEAN,
+    "long comment": b"c" + b" 1 0" * 200_000 + b"\n" + CLEAN,
+    "comments anywhere": b"c p cnf 1 1\np cnf 3 2 c x\n1 c 0\ncomment\n-2 0 c--\n2 3 0\nc",
+    "long comment on the header": b"p cnf 3 2 c" + b" 1" * 999 + b"\n" + BODY,
+    "capitals": b"C x\n" + CLEAN.upper(),
+    "free layout": HEADER + b"1\n-2\n0 2 3 0",
+    "plus and leading zeros": HEADER + b"+1 -02 0\n0000000000002 +3 0\n",
+    "trailer": CLEAN + b"%\n0\n\n",
+    "bare trailer": CLEAN + b"%",
+    "ctrl-z": CLEAN + b"\x1a",
+    "ctrl-z padding": CLEAN.rstrip() + b"\x1a\x1a\r\n",
+}
+
+
+@pytest.mark.parametrize("case", SAME_AS_CLEAN)
+def test_reads_as_the_clean_file(read: Read, case: str) -> None:
+    formula = read(SAME_AS_CLEAN[case], strict=True)
+    assert formula.literals.tolist() == LITERALS
+    assert (formula.variables, formula.clauses, formula.warnings) == (3, 2, [])
+
+
+@pytest.mark.parametrize(
+    ("content", "literals", "variables", "clauses"),
+    [
+        (b"p cnf 0 0", [], 0, 0),
+        (b"p cnf 0 1\n0\n", [0], 0, 1),
+        (b"p cnf 9 1\n1 1 -1 0\n", [1, 1, -1, 0], 9, 1),
+        (b"p cnf 268435455 1\n-268435455 0\n", [-MAX_VARIABLE, 0], MAX_VARIABLE, 1),
+    ],
+)
+def test_keeps_clauses_as_written(
+    read: Read, content: bytes, literals: list[int], variables: int, clauses: int
+) -> None:
+    formula = read(content, strict=True)
+    assert formula.literals.format == "i" and formula.literals.c_contiguous
+    assert formula.literals.tolist() == literals
+    assert (formula.variables, formula.clauses) == (variables, clauses)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (b"p cnf 3 1\n" + BODY, "line 1: the header declares 1 clause, but the file has 2"),
+        (b"p cnf 3 " + b"9" * 20 + b"\n" + BODY, "99 clauses, but the file has 2: it may be cut"),
+        (b"c\np cnf 2 2\n" + BODY, "line 2: the header declares 2 variables, but variable 3"),
+        (BODY, "line 1: no header"),
+        (HEADER + b"1 -2 0\n2 3", "line 3: the last clause lacks its 0"),
+        (HEADER + b"1 -2 0\n2 3\n%\n0\n", "line 3: the last clause lacks its 0"),
+    ],
+)
+def test_warns_unless_strict(read: Read, refusal: Refusal, content: bytes, warning: str) -> None:
+    formula = read(content)
+    assert (formula.literals.tolist(), formula.variables, formula.clauses) == (LITERALS, 3, 2)
+    [message] = formula.warnings
+    assert "f.cnf: " in message and warning in message
+    assert warning in refusal(content, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "cause"),
+    [
+        (b"", 1, "no formula"),
+        (b"c nothing", 1, "no formula"),
+        (b"p", 1, "malformed header"),
+        (b"p cnf 3\n2\n", 1, "malformed header"),
+        (b"p cnf three 2\n", 1, "malformed header 'p cnf three 2'"),
+        (b"p cnf -3 2\n", 1, "malformed header"),
+        (b"p cnf 3 2 1 0\n", 1, "malformed header"),
+        (b"p cnf 3 " + b"1" * 9999, 1, "malformed header"),
+        (b"p edge 3 2\n", 1, "malformed header"),
+        (CLEAN + CLEAN, 4, "two files joined"),
+        (BODY + CLEAN, 3, "before the clauses"),
+        (HEADER + b"1\n\nc x\n", 2, "clauses must end in 0"),
+        (CLEAN + b"-1\n\n", 4, "unfinished clause"),
+        (BODY + b"1", 3, "unfinished clause"),
+        (HEADER + b"1 2.5 0\n", 2, "stray token '2.5'"),
+        (HEADER + b"1-2 0\n", 2, "stray token '1-2'"),
+        (HEADER + b"1 - 2 0\n", 2, "stray token '-'"),
+        (HEADER + b"1 -0\n", 2, "stray token '-0'"),
+        (HEADER + b"1 c2 0\n", 2, "stray token 'c2'"),
+        (b"c\r\n\r\n1 0\r\n2 0\r3 0\n?", 6, "stray token '?'"),
+        (b"\x1b[2J\xff\xe2\x80\xa8", 1, r"'\x1b[2J\xff\u2028'"),
+        (b"z" * 9999, 1, "zz...'"),
+        (CLEAN + b"%\n0\n1 0\n", 6, "after the end mark '%'"),
+        (CLEAN + b"%\n0\n0\n", 6, "after the end mark '%'"),
+        (CLEAN + b"\x1a1 0\n", 4, "after the end mark Ctrl-Z"),
+        (CLEAN.decode().encode("utf-16-le"), 1, "UTF-16 without a byte-order mark"),
+        (CLEAN.decode().encode("utf-16") + b"1", 4, "stray token"),
+        (b"PK\x03\x04\x14\0", 1, "zip"),
+        (b"p wcnf 2 1 9\n9 1 2 0\n", 1, "WCNF"),
+        (b"3 -1 0\nh 1 2 0\n", 2, "WCNF"),
+        (b"9000000000 -1 0\nh 1 2 0\n", 1, "WCNF"),
+        (HEADER + b"a 1 0\n", 2, "QDIMACS"),
+        (HEADER + b"e 1 0\n", 2, "QDIMACS"),
+        (HEADER + b"x-1 2 0\n", 2, "XOR"),
+        (HEADER + b"x 1 2 0\n", 2, "XOR"),
+        (b"aag 1 1 0 1 0\n2\n2\n", 1, "AIGER"),
+        (b"aig 3 2 0 1 1\n6\n\x02\x02", 1, "AIGER"),
+        (b"p inccnf\n1 0\na 1 0\n", 1, "iCNF"),
+        (b"p cnf 268435456 0\n", 1, "268,435,455"),
+        *[
+            (HEADER + b"1 %d 0\n" % literal, 2, "268,435,455")
+            for literal in (2**28, -(2**28), -(2**31), 2**32 + 1, 2**64 + 1, 10**400)
+        ],
+    ],
+    ids=lambda value: repr(value)[:40],
+)
+def test_refuses(refusal: Refusal, content: bytes, line: int, cause: str) -> None:
+    message = refusal(content)
+    assert message.startswith(f"line {line}: ") and cause in message
