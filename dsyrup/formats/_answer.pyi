@@ -1,0 +1,6 @@
+from collections.abc import Iterator
+
+from typing_extensions import Buffer
+
+def value_lines(true_variables: Buffer, variables: int) -> Iterator[bytes]: ...
+def first_falsified(literals: Buffer, true_variables: Buffer) -> int: ...
