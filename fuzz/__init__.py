@@ -1,0 +1,1 @@
+"""The differential fuzzer of dsyrup. `python -m fuzz --help` shows how to run it."""

@@ -1,0 +1,93 @@
+"""A case is a formula and the way to solve it, both drawn from one seed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from fuzz import formulas
+from fuzz.clauses import Clauses
+from fuzz.formulas import Size
+
+MULTI_RANK_SHARE = 0.1
+PROOF_SHARE = 0.8
+SWITCH_OFF_CHANCE = 0.15
+# Relative frequencies of the sizes. Sharing needs a search that outlasts the start of the threads.
+SEQUENTIAL_SIZES = (14, 56, 29, 1)
+THREADED_SIZES = (8, 42, 44, 6)
+MULTI_RANK_SIZES = (8, 22, 45, 25)
+
+
+@dataclass(frozen=True)
+class Case:
+    seed: int
+    kind: str
+    clauses: Clauses
+    ranks: int = 1
+    from_file: bool = False
+    proof_format: str | None = None  # None asks for no proof
+    options: dict[str, Any] = field(default_factory=dict)  # keywords of dsyrup.solve
+    tuning: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class CaseSpace:
+    """What, besides the seed, decides a case."""
+
+    stress_values: Mapping[str, tuple[int, ...]]
+    forced: Mapping[str, int] = field(default_factory=dict)
+    max_ranks: int = 1
+    largest_proved: Size = Size.LARGE
+
+
+def make_case(seed: int, space: CaseSpace) -> Case:
+    # Separate streams, so that a new option or tunable leaves a seed's formula as it was.
+    layout, formula, options = (Random(f"{use} {seed}") for use in ("layout", "formula", "options"))
+    threads = layout.choices((1, 2, 3, 4, 8), (55, 22, 12, 10, 1))[0]
+    ranks = 1
+    frequencies = THREADED_SIZES if threads > 1 else SEQUENTIAL_SIZES
+    if layout.random() < MULTI_RANK_SHARE and space.max_ranks > 1:
+        ranks, threads = layout.randint(2, space.max_ranks), min(threads, 3)
+        frequencies = MULTI_RANK_SIZES
+    size = layout.choices(list(Size), frequencies)[0]
+    kind = formulas.pick_kind(formula)
+    proved = layout.random() < PROOF_SHARE and size <= space.largest_proved
+    return Case(
+        seed=seed,
+        kind=kind,
+        clauses=formulas.generate(formula, kind, size),
+        ranks=ranks,
+        from_file=options.random() < 0.1,
+        options=_pick_options(options, ranks, threads),
+        proof_format=options.choice(("binary", "binary", "text")) if proved else None,
+        tuning={**_pick_tuning(options, space.stress_values), **space.forced},
+    )
+
+
+def _pick_options(rng: Random, ranks: int, threads: int) -> dict[str, Any]:
+    exchange = rng.choices(("full", "partial", "pure", "none"), (60, 17, 17, 6))[0]
+    if exchange == "pure" and threads > 1:
+        exchange = "full"
+    options = {
+        "threads": threads,
+        "seed": rng.randrange(2**31),
+        "simplify": rng.random() < 0.75,
+        "exchange": exchange,
+        "cycle": rng.choice((0.001, 0.002, 0.005, 0.02)),
+        "buffer_size": rng.choice((0.001, 0.001, 0.01, 1.0, 20.0)),
+    }
+    if ranks > 1 and exchange in ("full", "pure"):
+        neighbours = f"neighbours:{rng.randint(1, ranks)}"
+        options["topology"] = rng.choice(("auto", "all", "tree", "grid", neighbours))
+    return options
+
+
+def _pick_tuning(rng: Random, stress_values: Mapping[str, tuple[int, ...]]) -> dict[str, int]:
+    stress_chance = rng.choice((0.0, 0.3, 0.6, 0.6, 0.9, 0.9, 1.0))
+    # Switches mostly stay on: a technique that is off is not tested.
+    off_chance = SWITCH_OFF_CHANCE if stress_chance else 0.0
+    return {
+        name: rng.choice(values)
+        for name, values in sorted(stress_values.items())
+        if values and rng.random() < (off_chance if values == (0,) else stress_chance)
+    }

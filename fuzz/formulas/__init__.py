@@ -1,0 +1,33 @@
+"""Formula generators. Each is a function of a random stream and a size, and of nothing else."""
+
+from collections.abc import Callable
+from random import Random
+
+from fuzz.clauses import Clauses
+from fuzz.formulas import at_most_one, families, miters, uniform
+from fuzz.formulas.disguise import disguise
+from fuzz.formulas.size import Size
+
+__all__ = ["KINDS", "Size", "generate", "pick_kind"]
+
+# name -> (relative frequency, generator)
+KINDS: dict[str, tuple[int, Callable[[Random, Size], Clauses]]] = {
+    "k-sat": (18, uniform.k_sat),
+    "mixed": (18, uniform.mixed_lengths),
+    "circuit": (12, miters.constrained_circuit),
+    "miter-exact": (4, miters.exact_miter),
+    "miter-rewritten": (10, miters.rewritten_miter),
+    "miter-mutated": (10, miters.mutated_miter),
+    "colouring": (10, at_most_one.colouring),
+    "pigeonhole": (6, at_most_one.pigeonhole),
+    "cnfgen": (12, families.any_family),
+}
+
+
+def pick_kind(rng: Random) -> str:
+    return rng.choices(list(KINDS), [frequency for frequency, _ in KINDS.values()])[0]
+
+
+def generate(rng: Random, kind: str, size: Size) -> Clauses:
+    _, generator = KINDS[kind]
+    return disguise(rng, generator(rng, size))

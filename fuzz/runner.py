@@ -1,0 +1,109 @@
+"""Run one case or one parser input in a worker, and apply every check to the outcome."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from shutil import rmtree
+from typing import cast
+
+from fuzz.cases import Case
+from fuzz.checks import check_answers
+from fuzz.clauses import to_dimacs
+from fuzz.drat_trim import check_with_drat_trim
+from fuzz.failure import Failure
+from fuzz.jobs import Job
+from fuzz.messages import Answer, Parsed, ParseRequest, Refused, SolveRequest
+from fuzz.parser_checks import check_reading
+from fuzz.proofs import check_proof
+
+# Below this, dratify is done before drat-trim has started, and it checks every lemma where
+# drat-trim checks only those that the refutation needs.
+SMALL_PROOF_BYTES = 4000
+# drat-trim misreads some proofs of a few bytes.
+TINY_PROOF_BYTES = 100
+# One in so many of the proofs in between goes to drat-trim all the same.
+SMALL_PROOF_SAMPLING = 16
+
+
+@dataclass(frozen=True)
+class Outcome:
+    answer: Answer
+    proof_checker: str | None
+
+
+class Runner:
+    def __init__(self, folder: Path, time_limit: float, drat_trim: str | None) -> None:
+        self._folder = folder
+        self._time_limit = time_limit
+        # Past the time limit, so that a slow search (UNKNOWN) is told from a hang.
+        self._patience = 1.5 * time_limit + 1
+        self._drat_trim = drat_trim
+        self.jobs: dict[int, Job] = {}
+        self.proof_path = folder / "output" / "proof.drat"
+
+    def solve(self, case: Case) -> Outcome:
+        """Raises a Failure if a check fails."""
+        rmtree(self.proof_path.parent, ignore_errors=True)
+        self.proof_path.parent.mkdir()
+        replies = self._job(case.ranks).ask(self._requests(case), self._patience)
+        answers = cast(list[Answer], replies)
+        check_answers(case.clauses, answers)
+        proved = case.proof_format is not None and answers[0].status == "UNSAT"
+        self._check_files(proved)
+        return Outcome(answers[0], self._check_proof(case) if proved else None)
+
+    def parse(self, data: bytes) -> bool:
+        """Whether the parser accepts the bytes. Raises a Failure if a check fails."""
+        path = self._folder / "mutant.cnf"
+        path.write_bytes(data)
+        lenient, strict = (self._read(path, strict) for strict in (False, True))
+        check_reading(data, lenient, strict)
+        return isinstance(lenient, Parsed)
+
+    def kill(self) -> None:
+        for job in self.jobs.values():
+            job.kill()
+
+    def _job(self, ranks: int) -> Job:
+        if ranks not in self.jobs:
+            self.jobs[ranks] = Job(ranks, self._folder)
+        return self.jobs[ranks]
+
+    def _read(self, path: Path, strict: bool) -> Parsed | Refused:
+        (reply,) = self._job(1).ask([ParseRequest(str(path), strict)], self._patience)
+        return cast(Parsed | Refused, reply)
+
+    def _requests(self, case: Case) -> list[SolveRequest]:
+        keywords = {**case.options, "time_limit": self._time_limit, "_tuning": case.tuning}
+        if case.proof_format is not None:
+            keywords.update(proof=str(self.proof_path), proof_format=case.proof_format)
+        path = self._folder / "formula.cnf"
+        if case.from_file:
+            path.write_text(to_dimacs(case.clauses))
+        first = SolveRequest(str(path) if case.from_file else case.clauses, keywords)
+        # Only rank 0's source may be read.
+        return [first] + [SolveRequest([], keywords)] * (case.ranks - 1)
+
+    def _check_files(self, proved: bool) -> None:
+        names = {path.name for path in self.proof_path.parent.iterdir()}
+        expected = {self.proof_path.name} if proved else set()
+        if expected - names:
+            raise Failure("missing-proof", "no proof file after UNSAT")
+        if names - expected:
+            raise Failure("stray-file", f"left behind: {sorted(names - expected)}")
+
+    def _check_proof(self, case: Case) -> str:
+        """Return the name of the checker that accepted the proof."""
+        binary = case.proof_format == "binary"
+        sampled = case.seed % SMALL_PROOF_SAMPLING == 0
+        large = self.proof_path.stat().st_size >= (
+            TINY_PROOF_BYTES if sampled else SMALL_PROOF_BYTES
+        )
+        # drat-trim also stumbles over an empty clause in the formula.
+        if self._drat_trim is not None and large and all(case.clauses):
+            checker = "drat-trim"
+            reason = check_with_drat_trim(self._drat_trim, case.clauses, self.proof_path, binary)
+        else:
+            checker, reason = "dratify", check_proof(case.clauses, self.proof_path, binary)
+        if reason is not None:
+            raise Failure("bad-proof", f"{checker}: {reason}")
+        return checker
