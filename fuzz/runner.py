@@ -17,11 +17,11 @@ from fuzz.proofs import check_proof
 
 # Below this, dratify is done before drat-trim has started, and it checks every lemma where
 # drat-trim checks only those that the refutation needs.
-SMALL_PROOF_BYTES = 4000
+SMALL_PROOF_BYTES = 12_000
 # drat-trim misreads some proofs of a few bytes.
 TINY_PROOF_BYTES = 100
 # One in so many of the proofs in between goes to drat-trim all the same.
-SMALL_PROOF_SAMPLING = 16
+SMALL_PROOF_SAMPLING = 32
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fuzz.cases import Case
-from fuzz.clauses import renumber_densely
+from fuzz.clauses import Clauses, renumber_densely, variables_of
 
 Item = TypeVar("Item")
 
@@ -52,11 +52,10 @@ class _Shrinker:
             previous = self._best
             # First, because one thread makes every later attempt cheap and repeatable.
             self._simplify(_less_parallel)
-            minimize(
-                self._best.clauses,
-                lambda rest: self._adopt(replace(self._best, clauses=rest)),
-                self._deadline,
-            )
+            # A formula at the threshold has few clauses to spare until variables are fixed.
+            for variable in variables_of(self._best.clauses):
+                self._assign(variable)
+            self._drop_clauses()
             for index in range(len(self._best.clauses)):
                 self._drop_literals(index)
             self._simplify(_plainer)
@@ -70,6 +69,21 @@ class _Shrinker:
                 self._best = candidate
                 return True
         return False
+
+    def _assign(self, variable: int) -> None:
+        for true in (variable, -variable):
+            if time.monotonic() >= self._deadline:
+                return
+            open_clauses = (clause for clause in self._best.clauses if true not in clause)
+            rest = [[literal for literal in clause if literal != -true] for clause in open_clauses]
+            if rest == self._best.clauses or self._adopt(replace(self._best, clauses=rest)):
+                return
+
+    def _drop_clauses(self) -> None:
+        def fails(clauses: Clauses) -> bool:
+            return self._adopt(replace(self._best, clauses=clauses))
+
+        minimize(self._best.clauses, fails, self._deadline)
 
     def _drop_literals(self, index: int) -> None:
         clauses = self._best.clauses

@@ -27,7 +27,7 @@ def _parse(request: ParseRequest) -> Parsed | Refused:
         formula = read_formula(request.path, strict=request.strict)
     except InputError as error:
         return Refused(str(error))
-    assert formula is not None
+    assert formula is not None  # None only answers a request to stop
     literals = list(formula.literals)
     return Parsed(literals, formula.variables, formula.clauses, list(formula.warnings))
 
