@@ -1,0 +1,1 @@
+"""The benchmark harness: `python -m experiments --help`, and docs/experiments.md."""
