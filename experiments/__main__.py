@@ -1,0 +1,7 @@
+"""Entry point of `python -m experiments`."""
+
+import sys
+
+from experiments.cli import main
+
+sys.exit(main())
