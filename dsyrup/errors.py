@@ -21,6 +21,10 @@ class LaunchError(Error):
     """MPI is missing, or does not match the launcher."""
 
 
+class InternalError(Error):
+    """A fault in dsyrup itself. It gives no answer rather than a doubtful one."""
+
+
 def printable(text: str) -> str:
     """Escape control characters, so that a user's text stays within one line of ours."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,5 @@
+import sys
+
+from dsyrup.cli import main
+
+sys.exit(main())

@@ -1,0 +1,106 @@
+"""Private: the module behind `dsyrup.solve`."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import threading
+import warnings
+
+from dsyrup.cluster.team import Team
+from dsyrup.errors import Error
+from dsyrup.formats.clauses import formula_from_clauses
+from dsyrup.formats.dimacs import read_formula
+from dsyrup.options import Options
+from dsyrup.report import Report
+from dsyrup.strategies.job import Job
+from dsyrup.strategies.session import Session, Stopper
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Mapping
+    from typing import Any
+
+    from dsyrup.formats.formula import Formula
+    from dsyrup.result import Result
+
+KEYBOARD = "SIGINT"
+
+
+class _LibraryReport(Report):
+    """Keeps warnings for Python's own mechanism, to be issued from the caller's thread."""
+
+    def __init__(self, rank: int, verbose: bool) -> None:
+        super().__init__(rank, int(verbose), lambda: None)
+        self.warnings: list[str] = []
+
+    def warn(self, text: str, any_rank: bool = False) -> None:
+        self.warnings.append(text)
+
+
+@contextlib.contextmanager
+def _deferring_ctrl_c(stopper: Stopper) -> Iterator[None]:
+    """An exception at an arbitrary point would leave the other ranks waiting."""
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: stopper.interrupt(KEYBOARD))
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if stopper.interrupted or stopper.reason == KEYBOARD:
+        raise KeyboardInterrupt
+
+
+def _team_of(comm: object) -> Team:
+    if comm is None:
+        return Team()
+    from dsyrup.cluster.mpi_team import MpiTeam
+
+    return MpiTeam(comm)
+
+
+def solve(
+    source: Any,
+    *,
+    comm: Any = None,
+    verbose: bool = False,
+    _tuning: Mapping[str, int] | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a DIMACS file, an iterable of clauses, a PySAT CNF or a NumPy array.
+
+    The options are the command line's, as keywords: `threads=8`, `time_limit=60`, `proof="f.drat"`,
+    `simplify=False`. With an mpi4py communicator as `comm`, all its ranks must make the call with
+    the same options (`threads` may differ). Only rank 0's source is read, and all get the result.
+
+    Raises InputError, OptionError or OutputError, which are all `dsyrup.Error`.
+    """
+    settings = Options(options, _tuning)
+    path = os.fsdecode(source) if isinstance(source, (str, bytes, os.PathLike)) else None
+
+    def read(should_stop: Callable[[], bool]) -> Formula | None:
+        if path is None:
+            return formula_from_clauses(source)
+        return read_formula(path, strict=settings.strict, should_stop=should_stop)
+
+    stopper = Stopper()
+    with _deferring_ctrl_c(stopper):
+        team = _team_of(comm)
+        report = _LibraryReport(team.rank, verbose)
+        try:
+            result = team.broadcast(Job(Session(settings, team, stopper, report), read, path).run())
+        except Error:
+            team.close()
+            raise
+        team.close()
+    assert result is not None
+    for text in report.warnings:
+        warnings.warn(text, stacklevel=2)
+    report.summarize(result)
+    return result

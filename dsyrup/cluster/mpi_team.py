@@ -1,0 +1,139 @@
+"""A job of several processes, on a private copy of an MPI communicator."""
+
+from __future__ import annotations
+
+import itertools
+import pickle
+import threading
+from array import array
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from mpi4py import MPI
+
+from dsyrup.cluster.collective import CollectiveExchange
+from dsyrup.cluster.mpi_phase import MpiPhase
+from dsyrup.cluster.point_to_point import PointToPointExchange
+from dsyrup.cluster.team import Exchange, Phase, Team
+from dsyrup.cluster.waiting import wait, wait_until
+from dsyrup.errors import LaunchError, OptionError
+
+if TYPE_CHECKING:
+    from dsyrup.options import Options
+    from dsyrup.sharing.node import NodeBuffer
+
+T = TypeVar("T")
+QUESTION_TAG = 3
+DISMISSED = -1
+THREAD_LEVELS = {
+    MPI.THREAD_SINGLE: "THREAD_SINGLE",
+    MPI.THREAD_FUNNELED: "THREAD_FUNNELED",
+    MPI.THREAD_SERIALIZED: "THREAD_SERIALIZED",
+    MPI.THREAD_MULTIPLE: "THREAD_MULTIPLE",
+}
+
+
+def library_name() -> str:
+    return " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].strip("\0").split())
+
+
+def thread_level() -> str:
+    return THREAD_LEVELS[MPI.Query_thread()]
+
+
+class MpiTeam(Team):
+    def __init__(self, comm: object, owns_mpi: bool = False) -> None:
+        if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+            raise OptionError("comm must be an mpi4py intracommunicator")
+        if MPI.Query_thread() < MPI.THREAD_SERIALIZED:
+            raise LaunchError(
+                f"{library_name()} offers {thread_level()}, and dsyrup needs THREAD_SERIALIZED"
+            )
+        self._comm, duplicated = comm.Idup()
+        wait(duplicated)
+        self._owns_mpi = owns_mpi
+        self._lock = threading.Lock()  # held for every call made while search threads run
+        self.rank, self.size = comm.rank, comm.size
+
+    def broadcast(self, value: T, root: int = 0) -> T:
+        data = bytearray(pickle.dumps(value) if self.rank == root else b"")
+        length = array("q", [len(data)])
+        wait(self._comm.Ibcast(length, root))
+        if self.rank != root:
+            data = bytearray(length[0])
+        wait(self._comm.Ibcast(data, root))
+        return value if self.rank == root else pickle.loads(data)  # type: ignore[no-any-return]
+
+    def _collect(self, value: object, everywhere: bool) -> list[Any]:
+        mine = pickle.dumps(value)
+        lengths = array("q", [0] * self.size)
+        wait(self._comm.Iallgather(array("q", [len(mine)]), lengths))
+        wanted = everywhere or self.rank == 0
+        data = bytearray(sum(lengths) if wanted else 0)
+        target = [data, list(lengths)] if wanted else None
+        comm = self._comm
+        wait(comm.Iallgatherv(mine, target) if everywhere else comm.Igatherv(mine, target))
+        starts = itertools.pairwise([0, *itertools.accumulate(lengths)])
+        return [pickle.loads(data[start:end]) for start, end in starts] if wanted else []
+
+    def gather(self, value: T) -> list[T]:
+        return self._collect(value, everywhere=False)
+
+    def all_gather(self, value: T) -> list[T]:
+        return self._collect(value, everywhere=True)
+
+    def _anyone(self, mine: bool) -> bool:
+        flag = array("i", [mine])
+        wait(self._comm.Iallreduce(MPI.IN_PLACE, flag, MPI.MAX))
+        return bool(flag[0])
+
+    def broadcast_bytes(
+        self, data: bytes, chunk: int, should_stop: Callable[[], bool]
+    ) -> bytes | bytearray | None:
+        length = self.broadcast(len(data))
+        try:
+            copy = data if self.rank == 0 else bytearray(length)
+        except MemoryError:
+            self._anyone(True)
+            raise
+        for start in range(0, max(length, 1), chunk):  # before MPI 4, a count is below 2**31
+            if self._anyone(should_stop()):
+                return None
+            self._comm.Bcast(memoryview(copy)[start : start + chunk])
+        return copy
+
+    def begin_phase(self) -> Phase:
+        return MpiPhase(self._comm, self._lock)
+
+    def open_exchange(self, node: NodeBuffer, options: Options) -> Exchange:
+        if self.size == 1 or options.exchange == "none":
+            return super().open_exchange(node, options)
+        model = CollectiveExchange if options.exchange == "partial" else PointToPointExchange
+        return model(self._comm, self._lock, node, options)
+
+    def ask(self, rank: int, question: int) -> bytes:
+        self._comm.send(question, rank, QUESTION_TAG)
+        wait_until(lambda: self._comm.Iprobe(rank, QUESTION_TAG))
+        reply: bytes = self._comm.recv(source=rank, tag=QUESTION_TAG)
+        return reply
+
+    def answer(self, reply: Callable[[int], bytes]) -> None:
+        while True:
+            wait_until(lambda: self._comm.Iprobe(0, QUESTION_TAG))
+            question = self._comm.recv(source=0, tag=QUESTION_TAG)
+            if question == DISMISSED:
+                return
+            self._comm.send(reply(question), 0, QUESTION_TAG)
+
+    def dismiss(self) -> None:
+        for rank in range(1, self.size):
+            self._comm.send(DISMISSED, rank, QUESTION_TAG)
+
+    def close(self) -> None:
+        wait(self._comm.Ibarrier())  # some launchers end the job at the first exit
+        self._comm.Free()
+        if self._owns_mpi:
+            MPI.Finalize()
+
+    def abort(self) -> None:
+        self._comm.Abort(1)

@@ -1,0 +1,146 @@
+"""The two point-to-point models.
+
+In `full`, a search thread that has exported sends all that is waiting, unless another has the lock
+or has only just sent. The receiver thread sends what is left after a burst. In `pure`, the receiver
+thread alone sends, once a cycle. Sends are synchronous and never waited for: one completes when the
+peer has taken it, which is how a slow peer is noticed and how the end is known to be clean.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from typing import TYPE_CHECKING
+
+from mpi4py import MPI
+
+from dsyrup.cluster import topology
+from dsyrup.cluster.team import Exchange
+from dsyrup.cluster.waiting import wait_until
+from dsyrup.sharing import wire
+
+if TYPE_CHECKING:
+    from dsyrup.options import Options
+    from dsyrup.sharing.node import NodeBuffer
+
+CLAUSES_TAG = 2
+GAP_PER_PEER = 0.001  # seconds: a rank then gets under 1,000 messages a second from its peers
+MAX_IN_FLIGHT = 8
+MAX_BACKLOG = 1 << 20  # bytes
+MAX_BURST = 64  # messages taken before the receiver looks up from them
+
+
+class Link:
+    def __init__(self, rank: int, is_neighbour: bool) -> None:
+        self.rank = rank
+        self.is_neighbour = is_neighbour
+        self.in_flight: deque[tuple[MPI.Request, bytes]] = deque()
+        self.backlog = bytearray()
+        self.spared_units = bytearray()  # from backlogs that were dropped
+
+    def reap(self) -> bool:
+        """Forget completed sends, and say whether all are."""
+        while self.in_flight and self.in_flight[0][0].Test():
+            self.in_flight.popleft()
+        return not self.in_flight
+
+
+class PointToPointExchange(Exchange):
+    def __init__(
+        self, comm: MPI.Intracomm, lock: threading.Lock, node: NodeBuffer, options: Options
+    ) -> None:
+        super().__init__()
+        self._comm, self._lock, self._node = comm, lock, node
+        shape = topology.resolve(options.topology, options.exchange, comm.size)
+        place = (shape, comm.rank, comm.size)
+        self._relays = shape == "tree"
+        self._links = [Link(rank, True) for rank in topology.neighbours(*place)]
+        self._links += [Link(rank, False) for rank in topology.distant_peers(*place)]
+        self._arriving: deque[tuple[MPI.Request, bytearray, int]] = deque()
+        self._status = MPI.Status()
+        self._failure: BaseException | None = None
+        self._cycle = options.cycle if options.exchange == "pure" else None
+        self._next_cycle = time.monotonic() + options.cycle
+        if self._cycle is None:
+            node.set_sender(self._send_from_search, GAP_PER_PEER * (len(self._links) + 1))
+
+    def _send_from_search(self) -> None:
+        if self._lock.acquire(blocking=False):
+            try:
+                self._send()
+            except BaseException as failure:  # a search thread cannot raise it
+                self._failure = failure
+            finally:
+                self._lock.release()
+
+    def _send(self) -> None:
+        news = self._node.collect(self._relays)
+        if news:
+            self._node.note_send()
+            self.sent += wire.count_clauses(news)
+        short = b"" if self._links[-1].is_neighbour else wire.select(news, longest=2)
+        for link in self._links:
+            if self._relays:
+                link.backlog += wire.select(news, without_link=link.rank)
+            else:
+                link.backlog += news if link.is_neighbour else short
+            if link.backlog or link.spared_units:
+                self._send_backlog(link)
+
+    def _send_backlog(self, link: Link) -> None:
+        if len(link.in_flight) >= MAX_IN_FLIGHT // 2:
+            link.reap()
+        if len(link.in_flight) < MAX_IN_FLIGHT:
+            message = bytes(link.spared_units + link.backlog)
+            link.in_flight.append((self._comm.Issend(message, link.rank, CLAUSES_TAG), message))
+            self.messages_sent += 1
+            link.spared_units.clear()
+            link.backlog.clear()
+        elif len(link.backlog) > MAX_BACKLOG:
+            units = wire.select(link.backlog, longest=1)
+            self.dropped += wire.count_clauses(link.backlog) - wire.count_clauses(units)
+            link.spared_units += units
+            link.backlog.clear()
+
+    def _receive(self) -> bool:
+        """True if it stopped with messages still waiting."""
+        taken = 0
+        while taken < MAX_BURST and (
+            found := self._comm.Improbe(MPI.ANY_SOURCE, CLAUSES_TAG, self._status)
+        ):
+            data = bytearray(self._status.Get_count())
+            self._arriving.append((found.Irecv(data), data, self._status.source))
+            taken += 1
+        for _ in range(len(self._arriving)):  # a stalled peer's long message holds up no other
+            request, data, source = arrival = self._arriving.popleft()
+            if request.Test():
+                self._node.receive(data, source)
+                self.messages_received += 1
+            else:
+                self._arriving.append(arrival)
+        return taken == MAX_BURST
+
+    def _send_is_due(self) -> bool:
+        if self._cycle is None:
+            return self._node.sender_is_late()
+        if time.monotonic() < self._next_cycle:
+            return False
+        self._next_cycle = time.monotonic() + self._cycle
+        return True
+
+    def poll(self) -> bool:
+        if self._failure:
+            raise self._failure
+        with self._lock:
+            busy = self._receive()
+            if self._send_is_due():
+                self._send()
+        return busy
+
+    def close(self) -> None:
+        """A barrier that each rank enters when its own sends are taken (Hoefler et al., 2010)."""
+        self._node.set_sender(None, 0)
+        wait_until(lambda: not self._receive() and all(link.reap() for link in self._links))
+        barrier = self._comm.Ibarrier()
+        wait_until(lambda: not self._receive() and barrier.Test() and not self._arriving)

@@ -1,0 +1,86 @@
+"""The processes of a job, and what they do together. This base class is a job of one process,
+which needs no MPI; mpi_team.py has the real thing.
+"""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
+    from dsyrup.options import Options
+    from dsyrup.sharing.node import NodeBuffer
+
+    T = TypeVar("T")
+
+
+class Phase:
+    """A stretch of the run that ends on every rank as soon as it ends on one."""
+
+    def ended_elsewhere(self) -> bool:
+        return False
+
+    def end(self) -> None:
+        """Tell the others. It does not wait."""
+
+    def close(self) -> None:
+        """Wait until the phase's messages have all arrived."""
+
+
+class Exchange:
+    """A programming model: how clauses travel between the node buffers of a job."""
+
+    def __init__(self) -> None:
+        self.sent = self.dropped = self.messages_sent = self.messages_received = 0
+
+    def poll(self) -> bool:
+        """The receiver thread's turn. True if there may be more to do at once."""
+        return False
+
+    def close(self) -> None:
+        """After the search threads have ended. Wait until no message is under way."""
+
+
+class Team:
+    rank = 0
+    size = 1
+
+    def broadcast(self, value: T, root: int = 0) -> T:
+        return value
+
+    def gather(self, value: T) -> list[T]:
+        """On rank 0, everyone's value; elsewhere, nothing."""
+        return [value]
+
+    def all_gather(self, value: T) -> list[T]:
+        return [value]
+
+    def broadcast_bytes(
+        self, data: bytes, chunk: int, should_stop: Callable[[], bool]
+    ) -> bytes | bytearray | None:
+        """Rank 0's data, or None on every rank if one of them had to stop."""
+        return data
+
+    def begin_phase(self) -> Phase:
+        return Phase()
+
+    def open_exchange(self, node: NodeBuffer, options: Options) -> Exchange:
+        node.leave(node.threads)
+        return Exchange()
+
+    def ask(self, rank: int, question: int) -> bytes:
+        """From rank 0, of a rank that is in `answer`."""
+        raise ValueError(f"no rank {rank}")
+
+    def answer(self, reply: Callable[[int], bytes]) -> None:
+        """Reply to rank 0's questions until it calls `dismiss`."""
+
+    def dismiss(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+    def abort(self) -> None:
+        """End the other ranks, after a fault that they cannot know of."""

@@ -1,0 +1,42 @@
+"""Who sends to whom, in the point-to-point models.
+
+`all` reaches everyone in one hop. `tree` bounds each rank's peers and forwards along the edges.
+`grid` and `neighbours:K` are TopoSAT's (Ehlers, Nowotka and Sieweck, 2014): nothing is forwarded,
+and only units and binary clauses go beyond the neighbours.
+"""
+
+from __future__ import annotations
+
+import math
+
+LARGEST_CLIQUE = 8
+TREE_FANOUT = 4
+
+
+def resolve(topology: str, exchange: str, size: int) -> str:
+    if topology != "auto":
+        return topology
+    return "tree" if exchange == "full" and size > LARGEST_CLIQUE else "all"
+
+
+def neighbours(topology: str, rank: int, size: int) -> list[int]:
+    """The ranks that get every clause this one sends."""
+    if topology == "all":
+        chosen = set(range(size))
+    elif topology == "tree":
+        chosen = {max(rank - 1, 0) // TREE_FANOUT}
+        chosen.update(range(rank * TREE_FANOUT + 1, min((rank + 1) * TREE_FANOUT + 1, size)))
+    elif topology == "grid":  # its rows join end to end, so that any size makes a torus
+        width = math.isqrt(size)
+        chosen = {(rank + step) % size for step in (1, -1, width, -width)}
+    else:
+        count = min(int(topology.partition(":")[2]), size - 1)
+        chosen = {(rank + (i // 2 + 1) * (-1) ** i) % size for i in range(count)}
+    return sorted(chosen - {rank})
+
+
+def distant_peers(topology: str, rank: int, size: int) -> list[int]:
+    """The ranks that get only its units and binary clauses."""
+    if topology == "tree":
+        return []
+    return sorted(set(range(size)) - {rank, *neighbours(topology, rank, size)})

@@ -1,0 +1,62 @@
+"""Private: `dsyrup --check`, and the warnings about a launch that wastes cores."""
+
+from __future__ import annotations
+
+from dsyrup import __version__
+from dsyrup.cluster.launch import Launcher, load_mpi
+from dsyrup.cluster.resources import MB, idle_cores
+from dsyrup.errors import LaunchError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup.strategies.session import Session
+
+
+def binding_warnings(session: Session, launcher: Launcher | None) -> list[str]:
+    idle = idle_cores(session.machines)
+    if not launcher or not idle:
+        return []
+    where = next(iter(idle)) if len(idle) == 1 else f"{len(idle)} nodes"
+    return [
+        f"the launcher's binding leaves {sum(idle.values())} cores idle on {where};"
+        f" give it {launcher.binding_flag}"
+    ]
+
+
+def _library(launcher: Launcher | None) -> str:
+    try:
+        load_mpi(launcher)
+    except LaunchError as error:
+        return f"threads only, since {error}"
+    from dsyrup.cluster.mpi_team import library_name, thread_level
+
+    return f"{library_name()}, thread level {thread_level()}"
+
+
+def diagnose(session: Session, launcher: Launcher | None) -> int:
+    """Collective. The exit status is 1 if something is wrong."""
+    report = session.report
+    plans = session.team.all_gather((session.threads, session.memory))
+    report.comment(f"dsyrup {__version__}", 0)
+    report.comment(f"launcher: {launcher.name if launcher else 'none'}", 0)
+    report.comment(f"MPI library: {_library(launcher)}", 0)
+    threads: dict[str, int] = {}
+    cores: dict[str, set[int]] = {}
+    for rank, (machine, (count, memory)) in enumerate(zip(session.machines, plans, strict=True)):
+        report.comment(
+            f"rank {rank}: host {machine.host}, {len(machine.cores)} cores,"
+            f" {count} threads, {memory // MB} MB of memory",
+            0,
+        )
+        threads[machine.host] = threads.get(machine.host, 0) + count
+        cores.setdefault(machine.host, set()).update(machine.cores)
+    problems = binding_warnings(session, launcher) + [
+        f"{count} threads share {len(cores[host])} cores on {host}; start fewer ranks or threads"
+        for host, count in threads.items()
+        if count > len(cores[host])
+    ]
+    for problem in problems:
+        report.comment(f"problem: {problem}", 0)
+    if not problems:
+        report.comment("no problem found", 0)
+    return 1 if problems else 0

@@ -1,0 +1,1 @@
+"""Private: one thread's CDCL search, one concept a file."""

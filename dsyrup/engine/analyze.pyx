@@ -1,0 +1,158 @@
+"""Conflict analysis: learn the first-UIP clause, backjump, and assert it.
+
+A very long jump is cut to one level, since most of what it would undo comes back as it was (Nadel
+and Ryvchin, "Chronological backtracking", 2018).
+"""
+
+from dsyrup.engine.arena cimport clause_at, ref_of
+from dsyrup.engine.bump cimport bump_variables
+from dsyrup.engine.clauses cimport attach_clause
+from dsyrup.engine.exporting cimport export_if_good
+from dsyrup.engine.marks cimport SEEN
+from dsyrup.engine.minimize cimport minimize_learnt
+from dsyrup.engine.phases cimport note_consistent_trail
+from dsyrup.engine.proof cimport log_added
+from dsyrup.engine.restart cimport note_conflict
+from dsyrup.engine.solver cimport BINARY, EXPORTED, REDUNDANT, Assignment, level_of
+from dsyrup.engine.tiers cimport note_use
+from dsyrup.engine.trail cimport assign, assign_unit, backtrack, refute
+from dsyrup.engine.watches cimport unwatch, watch
+from dsyrup.support.memory cimport push
+from dsyrup.support.native cimport Lit, require, u32
+
+
+cdef void watch_highest_levels(Solver* s, Clause* c) noexcept nogil:
+    """Make the two literals that backtracking unassigns first the watched ones, highest first."""
+    cdef Lit* lits = c.lits
+    cdef u32 slot, best, i
+    for slot in range(2):
+        best = slot
+        for i in range(slot + 1, c.size):
+            if level_of(s, lits[i]) > level_of(s, lits[best]):
+                best = i
+        if best > 1:
+            unwatch(s, lits[slot], ref_of(s, c))
+            watch(s, lits[best], lits[1 - slot], ref_of(s, c))
+        lits[slot], lits[best] = lits[best], lits[slot]
+
+
+cdef bint needs_analysis(Solver* s, Clause* c) noexcept nogil:
+    """Go to the conflict's own level. If it has only one literal there, assert that instead.
+
+    Such a missed implication comes from a promoted clause, or from a chronological backtrack.
+    """
+    cdef u32 level = 0, count = 0
+    for lit in c.lits[:c.size]:
+        if level_of(s, lit) > level:
+            level = level_of(s, lit)
+            count = 0
+        count += level_of(s, lit) == level
+    if not level:
+        refute(s)
+        return False
+    if count == 1 or s.out_of_order or level < s.level:
+        watch_highest_levels(s, c)
+    if count > 1:
+        backtrack(s, level)
+        return True
+    if c.flags & REDUNDANT and not s.probing:
+        note_use(s, c)
+    backtrack(s, level_of(s, c.lits[1]))
+    assign(s, c.lits[0], s.level, BINARY | c.lits[1] if c == &s.binary else ref_of(s, c))
+    return False
+
+
+cdef inline u32 meet_literal(Solver* s, Lit lit) noexcept nogil:
+    """Take a false literal into the resolvent. Return 1 if it is new on the conflict level."""
+    cdef Assignment* a = &s.assigned[lit >> 1]
+    if a.mark or not a.level:
+        return 0
+    require(s.values[lit] < 0, "a reason's other literals are false")
+    a.mark = SEEN
+    push(&s.analyzed, lit >> 1)
+    if a.level == s.level:
+        return 1
+    push(&s.learnt, lit)
+    frame = &s.frames[a.level]
+    if not frame.earliest:
+        push(&s.levels, a.level)
+        frame.earliest = a.position + 1
+    else:
+        frame.earliest = min(frame.earliest, a.position + 1)
+    return 0
+
+
+cdef inline u32 meet_clause(Solver* s, Clause* c) noexcept nogil:
+    cdef u32 count = 0
+    s.stats.ticks += 1
+    if c.flags & REDUNDANT and not s.probing:
+        note_use(s, c)
+    for lit in c.lits[:c.size]:
+        count += meet_literal(s, lit)
+    return count
+
+
+cdef void derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
+    cdef u32 position = s.trail_size
+    cdef Assignment* a
+    s.learnt.size = s.analyzed.size = s.explored.size = s.levels.size = 0
+    push(&s.learnt, 0)  # the asserting literal's place
+    cdef u32 unresolved = meet_clause(s, conflict)
+    while True:
+        position -= 1
+        a = &s.assigned[s.trail[position] >> 1]
+        if not a.mark or a.level != s.level:
+            continue
+        unresolved -= 1
+        if not unresolved:
+            break
+        if a.reason & BINARY:
+            unresolved += meet_literal(s, a.reason ^ BINARY)
+        else:
+            unresolved += meet_clause(s, clause_at(s, a.reason))
+    s.learnt.data[0] = s.trail[position] ^ 1
+
+
+cdef void clear_marks(Solver* s) noexcept nogil:
+    for var in s.analyzed.data[:s.analyzed.size]:
+        s.assigned[var].mark = 0
+    for var in s.explored.data[:s.explored.size]:
+        s.assigned[var].mark = 0
+    for level in s.levels.data[:s.levels.size]:
+        s.frames[level].earliest = 0
+
+
+cdef void learn(Solver* s, u32 glue) noexcept nogil:
+    cdef Lit* lits = s.learnt.data
+    cdef u32 size = s.learnt.size
+    cdef int flags = REDUNDANT
+    if size == 1:
+        backtrack(s, 0)
+        assign_unit(s, lits[0])
+        return
+    cdef u32 jump = level_of(s, lits[1])
+    if s.config.chrono and s.level - jump > s.config.chrono:
+        backtrack(s, s.level - 1)
+        s.out_of_order = True
+        s.stats.chronological_backtracks += 1
+    else:
+        backtrack(s, jump)
+    log_added(s, lits, size)
+    if export_if_good(s, lits, size, glue):
+        flags |= EXPORTED
+    assign(s, lits[0], jump, attach_clause(s, lits, size, flags, glue))
+
+
+cdef void resolve_conflict(Solver* s, Clause* conflict) noexcept nogil:
+    if not needs_analysis(s, conflict):
+        return
+    derive_first_uip(s, conflict)
+    minimize_learnt(s)
+    cdef u32 glue = s.levels.size
+    if not s.probing:
+        s.stats.conflicts += 1
+        note_conflict(s, glue)
+        note_consistent_trail(s, s.frames[s.level].start)
+        bump_variables(s)
+    clear_marks(s)
+    learn(s, glue)

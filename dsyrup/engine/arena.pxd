@@ -1,0 +1,84 @@
+# Clauses of three or more literals lie one after another in the arena, and are named by offset.
+# A clause that shrinks leaves zero words behind it. Adding a clause may move the arena, and with
+# it every Clause pointer.
+
+from dsyrup.engine.proof cimport log_deleted
+from dsyrup.engine.solver cimport (
+    BINARY, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, MAX_GLUE, REDUNDANT, Clause, Solver,
+    leave_if_abandoned,
+)
+from dsyrup.support.memory cimport give_up, grow_words
+from dsyrup.support.native cimport Lit, require, u32
+
+
+cdef inline Clause* clause_at(const Solver* s, u32 ref) noexcept nogil:
+    return <Clause*>(s.arena.data + ref)
+
+
+cdef inline u32 ref_of(const Solver* s, const Clause* c) noexcept nogil:
+    return <const u32*>c - s.arena.data
+
+
+cdef inline u32 next_ref(const Solver* s, u32 ref) noexcept nogil:
+    """Every pass over the arena steps through here, and so notices when it is abandoned."""
+    leave_if_abandoned(s)
+    ref += HEADER_WORDS + s.arena.data[ref]
+    while ref < s.arena.size and not s.arena.data[ref]:
+        ref += 1
+    return ref
+
+
+cdef inline void flag_variables(Solver* s, const Lit* lits, u32 size, int flag) noexcept nogil:
+    for lit in lits[:size]:
+        s.flags[lit >> 1] |= flag
+
+
+cdef inline u32 store_clause(Solver* s, const Lit* lits, u32 size, int flags,
+                             u32 glue) noexcept nogil:
+    """Copy a clause in, from outside the arena. It is neither logged nor watched."""
+    cdef size_t ref = s.arena.size
+    cdef size_t end = ref + HEADER_WORDS + size
+    if end >= BINARY:
+        give_up(s.memory)
+    if end > s.arena.capacity:
+        grow_words(&s.arena, end)
+    s.arena.size = end
+    cdef Clause* c = clause_at(s, ref)
+    cdef Lit* target = c.lits
+    c.size = size
+    c.flags = flags
+    c.glue = min(glue, <u32>MAX_GLUE)
+    c.used = 0
+    c.searched = 2
+    for i in range(size):
+        target[i] = lits[i]
+    return ref
+
+
+cdef inline void truncate_clause(Clause* c, u32 size) noexcept nogil:
+    cdef Lit* lits = c.lits
+    for i in range(size, c.size):
+        lits[i] = 0
+    c.size = size
+    c.searched = 2
+    if c.glue >= size:
+        c.glue = size - 1
+
+
+cdef inline void delete_clause(Solver* s, Clause* c) noexcept nogil:
+    """Its watches and its space go at the next compaction."""
+    require(not c.flags & GARBAGE, "a clause is deleted once")
+    log_deleted(s, c.lits, c.size)
+    c.flags |= GARBAGE
+    if not c.flags & REDUNDANT:
+        flag_variables(s, c.lits, c.size, LOOSENED)
+
+
+cdef inline void make_irredundant(Solver* s, Clause* c) noexcept nogil:
+    c.flags &= ~REDUNDANT
+    flag_variables(s, c.lits, c.size, FRESH)
+
+
+cdef inline void set_marks(Solver* s, const Lit* lits, size_t size, int mark) noexcept nogil:
+    for lit in lits[:size]:
+        s.marks[lit] = mark

@@ -1,0 +1,13 @@
+from dsyrup.engine.solver cimport Solver
+from dsyrup.support.memory cimport Words
+from dsyrup.support.native cimport Lit, u32
+
+
+cdef u32 attach_clause(Solver* s, const Lit* lits, u32 size, int flags, u32 glue) noexcept nogil
+cdef bint normalize(Solver* s, const Lit* lits, size_t size, Words* result) noexcept nogil
+
+
+cdef inline Lit resolve_alias(const Solver* s, Lit lit) noexcept nogil:
+    while s.aliases[lit >> 1]:
+        lit = (s.aliases[lit >> 1] - 1) ^ (lit & 1)
+    return lit

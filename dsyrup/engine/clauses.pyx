@@ -1,0 +1,43 @@
+"""Bringing a clause into the solver's present terms, and under its watches."""
+
+from dsyrup.engine.arena cimport clause_at, flag_variables, set_marks, store_clause
+from dsyrup.engine.solver cimport BINARY, FRESH, JUST_USED, REDUNDANT, root_value
+from dsyrup.engine.watches cimport watch_binary, watch_clause
+from dsyrup.support.memory cimport push
+
+
+cdef u32 attach_clause(Solver* s, const Lit* lits, u32 size, int flags, u32 glue) noexcept nogil:
+    """Store a logged clause and watch its first two literals. Return the reason for the first.
+
+    Binary clauses are kept for good, however they came.
+    """
+    if size == 2 or not flags & REDUNDANT:
+        flag_variables(s, lits, size, FRESH)
+    if size == 2:
+        watch_binary(s, lits[0], lits[1])
+        return BINARY | lits[1]
+    ref = store_clause(s, lits, size, flags, glue)
+    c = clause_at(s, ref)
+    c.used = JUST_USED
+    watch_clause(s, c, ref)
+    return ref
+
+
+cdef bint normalize(Solver* s, const Lit* lits, size_t size, Words* result) noexcept nogil:
+    """Copy a clause with substitutions applied, and without repeated or root-false literals.
+
+    False if it is always true.
+    """
+    cdef bint needed = True
+    result.size = 0
+    for original in lits[:size]:
+        lit = resolve_alias(s, original)
+        value = root_value(s, lit)
+        if value > 0 or s.marks[lit ^ 1]:
+            needed = False
+            break
+        if not value and not s.marks[lit]:
+            s.marks[lit] = 1
+            push(result, lit)
+    set_marks(s, result.data, result.size, 0)
+    return needed

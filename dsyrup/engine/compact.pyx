@@ -1,0 +1,182 @@
+"""Arena compaction, and taking all watches off and putting them back. All at the root level.
+
+While detached, binary clauses lie in the arena like the others, so that simplification has one
+kind of clause to deal with.
+"""
+
+from libc.string cimport memmove
+
+from dsyrup.engine.arena cimport (
+    clause_at, delete_clause, flag_variables, next_ref, store_clause, truncate_clause,
+)
+from dsyrup.engine.clauses cimport normalize
+from dsyrup.engine.proof cimport log_added, log_deleted
+from dsyrup.engine.propagate cimport propagate_root
+from dsyrup.engine.solver cimport (
+    BINARY, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, REDUNDANT, STANDBY, leave_if_abandoned,
+)
+from dsyrup.engine.trail cimport assign_unit, refute
+from dsyrup.engine.watches cimport clear_lists, lay_out_lists, watch_binary, watch_clause
+from dsyrup.support.native cimport Lit, require, u32
+
+
+cdef void rewrite_clause(Solver* s, Clause* c) noexcept nogil:
+    """Apply root values and substitutions to a clause that is in no list."""
+    cdef Lit* lits = c.lits
+    if not normalize(s, lits, c.size, &s.scratch):
+        delete_clause(s, c)
+        return
+    cdef u32 size = s.scratch.size
+    if size < 2:
+        if size:
+            assign_unit(s, s.scratch.data[0])
+        else:
+            refute(s)
+        delete_clause(s, c)
+        return
+    log_added(s, s.scratch.data, size)
+    log_deleted(s, lits, c.size)
+    memmove(lits, s.scratch.data, size * sizeof(Lit))
+    truncate_clause(c, size)
+    if size == 2:
+        c.flags &= ~(REDUNDANT | STANDBY)
+    if not c.flags & REDUNDANT:
+        flag_variables(s, lits, size, FRESH | LOOSENED)
+
+
+cdef inline bint has_assigned_literal(const Solver* s, const Clause* c) noexcept nogil:
+    for lit in c.lits[:c.size]:
+        if s.values[lit]:
+            return True
+    return False
+
+
+cdef void squeeze_arena(Solver* s) noexcept nogil:
+    """Apply root values, and close the gaps. Every ref changes.
+
+    A unit that turns up on the way is applied to the later clauses only.
+    """
+    cdef u32 ref = 0, end = 0
+    cdef u32 known_units = s.trail_size
+    cdef u32 following, words
+    while ref < s.arena.size:
+        following = next_ref(s, ref)
+        c = clause_at(s, ref)
+        if not c.flags & GARBAGE and s.cleaned < s.trail_size and has_assigned_literal(s, c):
+            rewrite_clause(s, c)
+        if not c.flags & GARBAGE:
+            words = HEADER_WORDS + c.size
+            if end != ref:
+                memmove(s.arena.data + end, c, words * sizeof(u32))
+            end += words
+        ref = following
+    s.stats.ticks += s.arena.size // 16
+    s.arena.size = end
+    s.cleaned = known_units
+
+
+cdef void watch_arena(Solver* s, size_t binaries) noexcept nogil:
+    """Watch the arena's clauses and move its binary ones out, to the head of their lists."""
+    cdef u32 ref = 0, end = 0
+    cdef u32 words
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        words = HEADER_WORDS + c.size
+        leave_if_abandoned(s)
+        if c.size == 2:
+            watch_binary(s, c.lits[0], c.lits[1])
+            binaries += 1
+        else:
+            if end != ref:
+                memmove(s.arena.data + end, c, words * sizeof(u32))
+            end += words
+        ref += words
+    s.arena.size = end
+    s.irredundant = binaries
+    ref = 0
+    while ref < end:
+        c = clause_at(s, ref)
+        watch_clause(s, c, ref)
+        s.irredundant += not c.flags & REDUNDANT
+        s.stats.ticks += 1
+        ref = next_ref(s, ref)
+
+
+cdef inline void delete_binary(Solver* s, Lit first, Lit second) noexcept nogil:
+    cdef Lit[2] lits = [first, second]
+    log_deleted(s, lits, 2)
+    flag_variables(s, lits, 2, LOOSENED)
+
+
+cdef size_t keep_binary_watches(Solver* s) noexcept nogil:
+    """Drop all other watches, and satisfied binary clauses. Return how many are left."""
+    cdef size_t total = 0
+    cdef Lit lit
+    cdef u32 kept
+    for lit in range(2 * s.variables):
+        watches = &s.watches[lit]
+        kept = 0
+        for i in range(watches.size):
+            entry = watches.data[i]
+            if entry.ref != BINARY:
+                continue
+            if s.values[lit] <= 0 and s.values[entry.blocker] <= 0:
+                watches.data[kept] = entry
+                kept += 1
+            elif lit < entry.blocker:
+                delete_binary(s, lit, entry.blocker)
+        watches.size = kept
+        total += kept
+    s.stats.ticks += s.variables + total // 8
+    return total // 2
+
+
+cdef void compact_arena(Solver* s) noexcept nogil:
+    require(not s.level and s.propagated == s.trail_size, "compaction follows root propagation")
+    s.stats.compactions += 1
+    binaries = keep_binary_watches(s)
+    squeeze_arena(s)
+    watch_arena(s, binaries)
+    propagate_root(s)
+
+
+cdef void store_binaries_of(Solver* s, Lit lit) noexcept nogil:
+    """Copy to the arena the binary clauses in which `lit` is the smaller literal, once each."""
+    cdef Lit[2] lits = [lit, lit]
+    watches = &s.watches[lit]
+    for i in range(watches.size):
+        lits[1] = watches.data[i].blocker
+        if watches.data[i].ref != BINARY or lits[1] < lit:
+            continue
+        if s.marks[lits[1]] or s.values[lit] > 0 or s.values[lits[1]] > 0:
+            delete_binary(s, lit, lits[1])
+        else:
+            s.marks[lits[1]] = 1
+            store_clause(s, lits, 2, 0, 0)
+    for i in range(watches.size):
+        s.marks[watches.data[i].blocker] = 0
+    s.stats.ticks += 1 + watches.size // 4
+
+
+cdef void detach_all(Solver* s) noexcept nogil:
+    require(not s.level and s.propagated == s.trail_size, "detaching follows root propagation")
+    for lit in range(2 * s.variables):
+        leave_if_abandoned(s)
+        store_binaries_of(s, lit)
+    clear_lists(s)
+    squeeze_arena(s)
+
+
+cdef void attach_all(Solver* s) noexcept nogil:
+    cdef u32 ref = 0
+    clear_lists(s)
+    squeeze_arena(s)
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        s.watches[c.lits[0]].capacity += 1
+        s.watches[c.lits[1]].capacity += 1
+        ref = next_ref(s, ref)
+    lay_out_lists(s)
+    watch_arena(s, 0)
+    s.propagated = s.cleaned
+    propagate_root(s)

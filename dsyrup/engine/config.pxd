@@ -1,0 +1,69 @@
+# One thread's settings. dsyrup/tuning.py explains each and gives its default.
+
+from dsyrup.support.native cimport u32, u64
+
+cdef enum:  # Config.mode
+    ALTERNATE = 0
+    FOCUSED = 1
+    STABLE = 2
+    GLUCOSE = 3
+
+cdef enum:  # Config.order
+    LAST_FIRST = 0
+    FIRST_FIRST = 1
+    SHUFFLED = 2
+
+
+cdef struct Config:
+    u64 seed
+    u32 mode
+    u32 mode_interval
+    u32 stable_share
+    u32 order
+    u32 phase
+    u32 decay
+    u32 target
+    u32 rephase
+    u32 walk
+    u32 lucky
+    u32 restart_margin
+    u32 luby_unit
+    u32 block_after
+    u32 reuse_trail
+    u32 chrono
+    u32 shrink
+    u32 bump_reasons
+    u32 reduce_interval
+    u32 reduce_share
+    u32 dynamic_tiers
+    u32 middle_life
+    u32 export_glue
+    u32 lazy_glue
+    u32 export_size
+    u32 export_vivified
+    u32 direct_size
+    u32 direct_glue
+    u32 import_penalty
+    u32 import_interval
+    u32 standby_life
+    u32 preprocess
+    u32 head_start
+    u32 probe_interval
+    u32 probe_growth
+    u32 probe
+    u32 vivify
+    u32 vivify_irredundant
+    u32 vivify_imports
+    u32 substitute
+    u32 congruence
+    u32 sweep
+    u32 sweep_clauses
+    u32 sweep_backwards
+    u32 subsume
+    u32 eliminate
+    u32 eliminate_interval
+    u32 elimination_rounds
+    u32 elimination_bound
+    u32 gates
+    u32 factor
+    u32 factor_gain

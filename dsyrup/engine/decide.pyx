@@ -1,0 +1,70 @@
+"""Opening the next decision level: assumptions first, then the heuristic's choice."""
+
+from dsyrup.engine.arena cimport clause_at
+from dsyrup.engine.marks cimport SEEN
+from dsyrup.engine.phases cimport preferred_literal
+from dsyrup.engine.queue cimport first_unassigned
+from dsyrup.engine.solver cimport (
+    BINARY, DECISION, SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_active,
+)
+from dsyrup.engine.trail cimport assign_decision, open_level
+from dsyrup.support.heap cimport heap_pop, heap_top
+from dsyrup.support.memory cimport push
+from dsyrup.support.native cimport Lit
+
+
+cdef u32 next_variable(Solver* s) noexcept nogil:
+    """The best unassigned variable. There must be one."""
+    if not s.by_score:
+        return first_unassigned(s)
+    while not is_active(s, heap_top(&s.heap)):
+        heap_pop(&s.heap)
+    return heap_top(&s.heap)
+
+
+cdef inline void blame(Solver* s, Lit lit) noexcept nogil:
+    a = &s.assigned[lit >> 1]
+    if a.level and not a.mark:
+        a.mark = SEEN
+        push(&s.analyzed, lit >> 1)
+
+
+cdef void find_core(Solver* s, Lit failed) noexcept nogil:
+    """Collect in s.core the false assumption and the assumptions that made it so."""
+    cdef size_t done = 0
+    s.core.size = s.analyzed.size = 0
+    push(&s.core, failed)
+    blame(s, failed)
+    while done < s.analyzed.size:
+        var = s.analyzed.data[done]
+        done += 1
+        reason = s.assigned[var].reason
+        if reason == DECISION:
+            push(&s.core, 2 * var + (s.values[2 * var] < 0))
+        elif reason & BINARY:
+            blame(s, reason ^ BINARY)
+        else:
+            c = clause_at(s, reason)
+            for lit in c.lits[:c.size]:
+                blame(s, lit)
+    for var in s.analyzed.data[:done]:
+        s.assigned[var].mark = 0
+
+
+cdef int decide(Solver* s) noexcept nogil:
+    """Decide a literal and return UNKNOWN, or return the answer if there is nothing to decide."""
+    cdef Lit lit
+    while s.level < s.assumptions.size:
+        lit = s.assumptions.data[s.level]
+        if s.values[lit] < 0:
+            find_core(s, lit)
+            return UNSATISFIABLE
+        if not s.values[lit]:
+            assign_decision(s, lit)
+            return UNKNOWN
+        open_level(s, lit)
+    if all_assigned(s):
+        return SATISFIABLE
+    s.stats.decisions += 1
+    assign_decision(s, preferred_literal(s, next_variable(s)))
+    return UNKNOWN

@@ -1,0 +1,31 @@
+# Every technique outside search gets a fixed share of the search's ticks, set-up included. One that
+# overdraws sits out until search has caught up, so no formula is large enough to starve search.
+
+from dsyrup.engine.solver cimport Solver, search_ticks
+from dsyrup.support.native cimport u32, u64
+
+ctypedef void (*Technique)(Solver* s, u64 tick_limit) noexcept nogil
+
+
+cdef inline u64 formula_ticks(const Solver* s) noexcept nogil:
+    """About what one pass over the formula costs."""
+    return s.irredundant + s.variables + s.arena.size // 16
+
+
+cdef inline void run_for(Solver* s, Technique technique, u64 ticks, u64* spent) noexcept nogil:
+    cdef u64 start = s.stats.ticks
+    if s.refuted:
+        return
+    technique(s, start + ticks)
+    spent[0] += s.stats.ticks - start
+    s.spent.total += s.stats.ticks - start
+
+
+cdef inline void run_on_share(Solver* s, Technique technique, u32 per_mille, u32 passes,
+                              u64* spent) noexcept nogil:
+    """Run a technique if its unspent share is worth the `passes` that it needs to start."""
+    cdef u64 earned = (search_ticks(s) + s.config.head_start) * per_mille // 1000
+    if per_mille and earned > spent[0] + passes * formula_ticks(s):
+        # Savings are capped, or a technique that long had nothing to do would stall search.
+        run_for(s, technique, min(earned - spent[0], earned // 2 + passes * formula_ticks(s)),
+                spent)

@@ -1,0 +1,4 @@
+from dsyrup.engine.solver cimport Solver
+
+
+cdef void check_invariants(Solver* s) noexcept nogil

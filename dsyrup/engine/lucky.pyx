@@ -1,0 +1,47 @@
+"""Four quick tries for a model: all true or all false, in either order, with propagation.
+
+Encoders number variables from the inputs on, so this solves formulas whose constraints are loose
+at once, before simplification hides their order.
+"""
+
+from dsyrup.engine.effort cimport formula_ticks
+from dsyrup.engine.propagate cimport propagate, propagate_root
+from dsyrup.engine.solver cimport is_active, may_continue
+from dsyrup.engine.trail cimport assign_decision, assign_unit, backtrack
+from dsyrup.support.native cimport Lit, u32, u64
+
+
+cdef bint decide_either_way(Solver* s, Lit lit) noexcept nogil:
+    assign_decision(s, lit)
+    if propagate(s) == NULL:
+        return True
+    backtrack(s, s.level - 1)
+    if not s.level:
+        assign_unit(s, lit ^ 1)
+        return propagate_root(s)
+    assign_decision(s, lit ^ 1)
+    return propagate(s) == NULL
+
+
+cdef bint try_assignment(Solver* s, bint backwards, bint negative) noexcept nogil:
+    cdef u64 tick_limit = s.stats.ticks + 20 * formula_ticks(s) + 1000000
+    cdef u32 i, var
+    for i in range(s.variables):
+        var = s.variables - 1 - i if backwards else i
+        if is_active(s, var) and not (
+            may_continue(s, tick_limit) and decide_either_way(s, 2 * var + negative)
+        ):
+            backtrack(s, 0)
+            return False
+    return True
+
+
+cdef bint try_lucky_assignments(Solver* s) noexcept nogil:
+    """True if the trail now holds a model; otherwise the solver is back at the root level."""
+    s.probing = True
+    for attempt in range(4):
+        if not s.refuted and try_assignment(s, attempt >> 1, attempt & 1):
+            s.stats.lucky += 1
+            break
+    s.probing = False
+    return s.stats.lucky > 0

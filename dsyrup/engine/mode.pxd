@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Solver
+
+
+cdef bint switch_due(const Solver* s) noexcept nogil
+cdef void switch_mode(Solver* s) noexcept nogil

@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Clause, Solver
+
+
+cdef Clause* propagate(Solver* s) noexcept nogil
+cdef bint propagate_root(Solver* s) noexcept nogil

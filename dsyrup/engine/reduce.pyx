@@ -1,0 +1,42 @@
+"""Forgetting learnt clauses. It runs at the root level, where no clause is needed as a reason."""
+
+from libc.math cimport log10
+
+from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref
+from dsyrup.engine.compact cimport compact_arena
+from dsyrup.engine.solver cimport GARBAGE, JUST_USED, REDUNDANT, STANDBY, Clause
+from dsyrup.engine.standby cimport clean_standby
+from dsyrup.engine.tiers cimport update_tiers
+from dsyrup.support.memory cimport item_at, push_key
+from dsyrup.support.native cimport u32
+from dsyrup.support.sort cimport sort_keys
+
+
+cdef inline bint is_protected(const Solver* s, const Clause* c) noexcept nogil:
+    tiers = &s.tiers[s.stable]
+    if c.glue <= tiers.core:
+        return c.used > 0
+    return c.glue <= tiers.middle and c.used >= JUST_USED - s.config.middle_life
+
+
+cdef void reduce_clauses(Solver* s) noexcept nogil:
+    cdef u32 ref = 0
+    s.stats.reductions += 1
+    update_tiers(s)
+    s.keys.size = 0
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        if c.flags & (REDUNDANT | STANDBY | GARBAGE) == REDUNDANT:
+            if not is_protected(s, c):
+                push_key(&s.keys, ~(<u32>c.glue << 16 | min(c.size, 0xFFFFu)), ref)
+            if c.used:
+                c.used -= 1
+        ref = next_ref(s, ref)
+    sort_keys(&s.keys)  # the worst first, and among equals the oldest
+    # Half of them at first, and more as the run grows long.
+    percent = s.config.reduce_share - (s.config.reduce_share - 50.0) / log10(s.stats.reductions + 9)
+    for i in range(<size_t>(s.keys.size * percent / 100)):
+        delete_clause(s, clause_at(s, item_at(&s.keys, i)))
+    if s.stats.standby_added:
+        clean_standby(s)
+    compact_arena(s)

@@ -1,0 +1,32 @@
+"""Resetting the saved phases now and then (Biere and Fleury, "Chasing target phases", 2020).
+
+The best trail, local search, and the initial phase or its opposite take turns, so that search
+alternates between closing in on a model and looking elsewhere.
+"""
+
+from libc.string cimport memcpy, memset
+
+from dsyrup.engine.effort cimport run_on_share
+from dsyrup.engine.walk cimport walk
+
+
+cdef void adopt(Solver* s, const signed char* phases) noexcept nogil:
+    for var in range(s.variables):
+        if phases[var]:
+            s.phases.saved[var] = phases[var]
+
+
+cdef void rephase(Solver* s) noexcept nogil:
+    """At the root level."""
+    turn = s.stats.rephases % 6
+    s.stats.rephases += 1
+    if turn % 3 == 0:
+        adopt(s, s.phases.best)
+        s.phases.best_size = 0
+    elif turn % 3 == 1:
+        adopt(s, s.phases.target)
+        run_on_share(s, walk, s.config.walk, 3, &s.spent.walk)
+    else:
+        memset(s.phases.saved, 1 if (turn == 5) == (s.config.phase != 0) else -1, s.variables)
+    memcpy(s.phases.target, s.phases.saved, s.variables)
+    s.phases.target_size = 0

@@ -1,0 +1,90 @@
+"""When to restart, and how far.
+
+Focused mode restarts when recent glue is worse than its long-run average (Biere and Fröhlich,
+2015), and stable mode by the Luby sequence. The Glucose policy compares a window of 50 conflicts
+with the overall mean, and holds back when the trail is unusually long (Audemard and Simon, 2012).
+"""
+
+from libc.math cimport log10
+
+from dsyrup.engine.config cimport GLUCOSE
+from dsyrup.engine.decide cimport next_variable
+from dsyrup.engine.phases cimport note_consistent_trail
+from dsyrup.engine.solver cimport RECENT_GLUES, all_assigned, average_of, update_average
+from dsyrup.engine.trail cimport backtrack
+
+
+cdef void reset_restarts(Solver* s) noexcept nogil:
+    """Begin the schedule of the present mode."""
+    s.restarts.luby_index = s.restarts.luby_value = 1
+    s.restarts.earliest = s.stats.conflicts + (s.config.luby_unit if s.stable else 1)
+
+
+cdef void note_glucose_conflict(Solver* s, u32 glue) noexcept nogil:
+    r = &s.restarts
+    update_average(&r.trail, s.trail_size, 5000)
+    if (s.stats.conflicts > s.config.block_after and r.recent_count >= RECENT_GLUES
+            and s.trail_size > 1.4 * average_of(&r.trail)):
+        r.recent_count = r.recent_sum = 0
+        s.stats.blocked_restarts += 1
+    slot = &r.recent[r.recent_count % RECENT_GLUES]
+    if r.recent_count >= RECENT_GLUES:
+        r.recent_sum -= slot[0]
+    slot[0] = glue
+    r.recent_count += 1
+    r.recent_sum += glue
+    r.glue_sum += glue
+
+
+cdef void note_conflict(Solver* s, u32 glue) noexcept nogil:
+    if s.config.mode == GLUCOSE:
+        note_glucose_conflict(s, glue + 1)
+    elif not s.stable:
+        update_average(&s.restarts.fast_glue, glue, 33)
+        update_average(&s.restarts.slow_glue, glue, 1e5)
+
+
+cdef bint restart_due(const Solver* s) noexcept nogil:
+    r = &s.restarts
+    if s.stats.conflicts < r.earliest:
+        return False
+    if s.config.mode == GLUCOSE:
+        return (r.recent_count >= RECENT_GLUES
+                and 0.8 * r.recent_sum / RECENT_GLUES > <double>r.glue_sum / s.stats.conflicts)
+    return s.stable or (100 * average_of(&r.fast_glue)
+                        >= (100 + s.config.restart_margin) * average_of(&r.slow_glue))
+
+
+cdef inline double priority(const Solver* s, u32 var) noexcept nogil:
+    return s.heap.scores[var] if s.by_score else s.queue.links[var].stamp
+
+
+cdef u32 reusable_level(Solver* s) noexcept nogil:
+    """The levels that would be decided again as they are (van der Tak, Ramos and Heule, 2011)."""
+    cdef u32 level = min(s.level, s.assumptions.size)
+    if s.config.reuse_trail > s.stable and not all_assigned(s):
+        rival = priority(s, next_variable(s))
+        while level < s.level and priority(s, s.frames[level + 1].decision >> 1) > rival:
+            level += 1
+            s.stats.reused_levels += 1
+    return level
+
+
+cdef void restart(Solver* s) noexcept nogil:
+    r = &s.restarts
+    s.stats.restarts += 1
+    note_consistent_trail(s, s.trail_size)
+    backtrack(s, reusable_level(s))
+    r.recent_count = r.recent_sum = 0
+    if not s.stable:
+        r.earliest = s.stats.conflicts + <u32>log10(s.stats.restarts + 9)
+        return
+    # Knuth's reluctant doubling yields the Luby sequence.
+    if r.luby_index & -r.luby_index == r.luby_value:
+        r.luby_index += 1
+        r.luby_value = 1
+    else:
+        r.luby_value *= 2
+    if r.luby_value > 1024:
+        r.luby_index = r.luby_value = 1
+    r.earliest = s.stats.conflicts + s.config.luby_unit * r.luby_value

@@ -1,0 +1,297 @@
+# The state of one thread's search: plain data, worked on by the free functions of this package.
+
+from dsyrup.engine.config cimport Config
+from dsyrup.engine.statistics cimport Statistics
+from dsyrup.sharing.buffer cimport Buffer
+from dsyrup.sharing.quota cimport Quota
+from dsyrup.support.heap cimport Heap
+from dsyrup.support.journal cimport Journal
+from dsyrup.support.memory cimport Keys, Memory, Words, give_up
+from dsyrup.support.native cimport Lit, atomic_load, i8, rarely, u8, u16, u32, u64
+
+cdef extern from *:
+    # A clause is named by its word offset in the arena, which stays below BINARY. A binary clause
+    # lives in its watches alone: there the name is BINARY, and as a reason BINARY | other literal.
+    const u32 BINARY "0x80000000u"
+    const u32 DECISION "0xFFFFFFFFu"  # the reason of a literal that has none
+
+cdef enum:  # answers, numbered as the exit status
+    UNKNOWN = 0
+    SATISFIABLE = 10
+    UNSATISFIABLE = 20
+
+cdef enum:  # Control.stop
+    PAUSE = 1  # return soon, ready to go on
+    ABANDON = 2  # return at once: the solver will only be freed
+
+cdef enum:  # Clause.flags
+    GARBAGE = 1
+    STANDBY = 2  # under one watch, on its first literal
+    IGNORED = 4  # hidden from propagation while it is vivified
+    REDUNDANT = 8  # learnt or imported, so free to delete
+    IMPORTED = 16
+    NEW_IMPORT = 32  # not yet used in conflict analysis
+    SEEN_ONCE = 64  # in conflict analysis
+    EXPORTED = 128
+    VIVIFIED = 256
+    GATE = 512  # part of the definition of the variable being eliminated
+
+cdef enum:  # Solver.flags
+    ELIMINATED = 1  # or substituted: in no clause, and valued by reconstruction
+    FROZEN = 2  # never to be eliminated
+    FRESH = 4  # in a clause added since the last subsumption
+    LOOSENED = 8  # in a clause removed since elimination last tried it
+    SWEPT = 16
+
+cdef enum:
+    HEADER_WORDS = 3
+    MAX_GLUE = 255
+    JUST_USED = 31  # Clause.used after a use; each reduction takes one off
+    SIZE_CLASSES = 32
+    RECENT_GLUES = 50
+
+
+cdef struct Clause:
+    u32 size
+    u16 flags
+    u8 glue  # the decision levels among its literals, less the asserting one
+    u8 used
+    u32 searched  # where the last search for a new watch ended
+    Lit[2] lits  # and the rest after them; the first two are watched
+
+
+cdef struct Watch:
+    Lit blocker  # another literal of the clause: if it is true, the clause need not be read
+    u32 ref
+
+
+cdef struct WatchList:
+    Watch* data
+    u32 size
+    u32 capacity
+
+
+cdef struct WatchPool:
+    void* chunks  # each starts with a pointer to the one before
+    Watch* next
+    size_t left  # in the newest chunk
+    size_t total
+    void* spare[SIZE_CLASSES]  # abandoned lists of at least 2**i watches
+
+
+cdef struct Assignment:
+    u32 level
+    u32 reason
+    u32 position  # on the trail
+    u32 mark  # conflict analysis's own, zero outside it
+
+
+cdef struct Frame:  # a decision level
+    Lit decision
+    u32 start  # on the trail
+    u32 earliest  # 1 + the first trail position of this level in the clause being learnt, or 0
+    u32 stamp  # for counting distinct levels
+
+
+cdef struct Link:
+    u32 previous
+    u32 next
+    u32 stamp  # grows towards the front
+
+
+cdef struct Queue:  # variables, the most recently bumped at the front
+    Link* links
+    u32 back
+    u32 front
+    u32 cursor  # every variable in front of it is assigned
+    u32 stamp
+
+
+cdef struct Phases:  # by variable: 1, -1, or 0 for none yet
+    i8* saved
+    i8* target  # from the longest trail without conflict since the last rephasing
+    i8* best  # the same, kept until it is used
+    u32 target_size
+    u32 best_size
+
+
+cdef struct Average:  # exponential, corrected for its start at zero
+    double biased
+    double weight
+
+
+cdef struct Restarts:
+    u64 earliest  # conflict count
+    Average fast_glue
+    Average slow_glue
+    Average trail
+    u64 luby_index
+    u64 luby_value
+    u32[RECENT_GLUES] recent  # the Glucose policy's window
+    u64 recent_count
+    u64 recent_sum
+    u64 glue_sum
+
+
+cdef struct Tiers:
+    u32 core  # clauses up to this glue stay while they are used now and then
+    u32 middle  # and these while they are used between reductions
+    u64[MAX_GLUE + 1] uses  # by glue
+
+
+cdef struct Limits:  # the conflict count at which each step is next due
+    u64 reduce
+    u64 rephase
+    u64 probe
+    u64 eliminate
+    u64 mode_ticks  # in search ticks
+    u64 mode_unit  # the search ticks of the first focused phase
+
+
+cdef struct Efforts:  # ticks spent outside search, by technique
+    u64 total
+    u64 probe
+    u64 vivify
+    u64 substitute
+    u64 congruence
+    u64 sweep
+    u64 eliminate
+    u64 walk
+
+
+cdef struct Port:  # this thread's side of the node buffer
+    Buffer* buffer  # NULL when nothing is shared
+    u32 index
+    u32 units_exported  # a position on the trail
+    u64 clock  # logical: later than the stamp of everything imported so far
+    u64 lease  # how long the proof keeps a shared clause; 0 without a proof
+    u64 imported_at  # conflict count
+    Quota quota
+
+
+cdef struct Control:  # shared with the supervising thread, and accessed atomically
+    u64 stop  # 0, PAUSE or ABANDON
+    u64 frugal  # set when memory is short
+    u64 conflicts  # the rest is published for progress lines
+    u64 variables
+    u64 exported
+    u64 imported
+    u64 promoted
+
+
+cdef struct Solver:
+    i8* values  # by literal: 1 true, -1 false, 0 unassigned
+    Assignment* assigned  # by variable
+    WatchList* watches  # by literal: the clauses to visit when it becomes false
+    Words arena
+    Lit* trail
+    u32 trail_size
+    u32 propagated
+    u32 recorded  # the root-level part of the trail that is in the proof
+    u32 cleaned  # and the part that no clause mentions any more
+    u32 level
+    Frame* frames
+    bint out_of_order  # levels do not rise along the trail, after a chronological backtrack
+    bint refuted
+    bint probing  # assignments are experiments, so heuristics learn nothing from them
+    bint stable  # restarts are rare, and decisions follow the target phases
+    bint by_score  # decisions come from the heap, not from the queue
+    Clause binary  # stands in for a binary conflict or reason
+
+    u32 variables
+    u32 capacity
+    u32 eliminated
+    u8* flags  # by variable
+    Lit* aliases  # by variable: 1 + the literal that replaced it, or 0
+    i8* marks  # by literal: scratch, zero between uses
+    Words extension  # removed clauses, for model reconstruction
+    size_t irredundant  # clauses in the arena when it was last compacted, and binary ones
+
+    Heap heap
+    double increment
+    Queue queue
+    Phases phases
+    Restarts restarts
+    Tiers[2] tiers  # by `stable`
+    Limits limits
+    Efforts spent
+    Average decision_rate
+    u64 decisions_at_conflict
+    u32 level_stamp
+    u32 probe_cursor
+    u32 elimination_bound
+    u32 sweep_rounds
+
+    Words assumptions  # no literal twice
+    Words core  # the assumptions to blame for an UNSATISFIABLE answer
+
+    Words learnt
+    Words analyzed  # variables to bump
+    Words explored  # other variables that analysis has marked
+    Words levels
+    Words scratch
+    Keys keys
+
+    WatchPool pool
+    Port port
+    Journal* journal  # NULL without a proof
+    Words* lemmas  # if set, added clauses are collected here instead
+    Memory* memory
+    Solver* helper  # for the small problems of sweeping; made on first use
+    Control* control
+    u64 random
+    Config config
+    Statistics stats
+
+
+cdef Solver* new_solver(Memory* memory, const Config* config, Control* control) noexcept nogil
+cdef void add_variables(Solver* s, u32 count) noexcept nogil
+cdef void forget_formula(Solver* s) noexcept nogil
+
+
+cdef inline bint must_stop(const Solver* s) noexcept nogil:
+    return atomic_load(&s.control.stop) != 0
+
+
+cdef inline void leave_if_abandoned(const Solver* s) noexcept nogil:
+    """For passes over the whole formula, which have no good place to stop half-way."""
+    if rarely(atomic_load(&s.control.stop) == ABANDON):
+        give_up(s.memory)
+
+
+cdef inline bint may_continue(const Solver* s, u64 tick_limit) noexcept nogil:
+    return s.stats.ticks < tick_limit and not s.refuted and not must_stop(s)
+
+
+cdef inline bint is_active(const Solver* s, u32 var) noexcept nogil:
+    """At the root level: neither fixed nor eliminated."""
+    return not s.values[2 * var] and not s.flags[var] & ELIMINATED
+
+
+cdef inline u32 active_variables(const Solver* s) noexcept nogil:
+    return s.variables - s.eliminated - s.recorded
+
+
+cdef inline bint all_assigned(const Solver* s) noexcept nogil:
+    return s.trail_size + s.eliminated == s.variables
+
+
+cdef inline u32 level_of(const Solver* s, Lit lit) noexcept nogil:
+    return s.assigned[lit >> 1].level
+
+
+cdef inline i8 root_value(const Solver* s, Lit lit) noexcept nogil:
+    return s.values[lit] if s.values[lit] and not level_of(s, lit) else 0
+
+
+cdef inline u64 search_ticks(const Solver* s) noexcept nogil:
+    return s.stats.ticks - s.spent.total
+
+
+cdef inline void update_average(Average* average, double sample, double window) noexcept nogil:
+    average.biased += (sample - average.biased) * (1 / window)
+    average.weight += (1 - average.weight) * (1 / window)
+
+
+cdef inline double average_of(const Average* average) noexcept nogil:
+    return average.biased / average.weight if average.weight else 0

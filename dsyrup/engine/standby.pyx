@@ -1,0 +1,54 @@
+"""Standby storage: imported clauses on probation, under a single watch.
+
+One watch finds every conflict and no implication, at half the cost. A clause that conflicts has
+shown that it matters here, and gets its second watch (Audemard and Simon, 2014). The watch shares
+the ordinary lists, which saves propagation a cache miss for each literal.
+"""
+
+from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref, ref_of
+from dsyrup.engine.solver cimport GARBAGE, JUST_USED, STANDBY, level_of
+from dsyrup.engine.watches cimport watch
+from dsyrup.support.native cimport NONE, u32
+
+
+cdef Lit find_standby_watch(Solver* s, Clause* c) noexcept nogil:
+    """The watch has become false. Return a true literal, or the new watch, or NONE."""
+    cdef Lit* lits = c.lits
+    cdef u32 i
+    for i in range(1, c.size):
+        lit = lits[i]
+        if s.values[lit] >= 0:
+            if not s.values[lit]:
+                lits[i] = lits[0]
+                lits[0] = lit
+            return lit
+    return NONE
+
+
+cdef void promote(Solver* s, Clause* c) noexcept nogil:
+    """Give a falsified standby clause a second watch, on the literal to be unassigned first."""
+    cdef Lit* lits = c.lits
+    cdef u32 highest = 1
+    cdef u32 i
+    for i in range(2, c.size):
+        if level_of(s, lits[i]) > level_of(s, lits[highest]):
+            highest = i
+    lits[1], lits[highest] = lits[highest], lits[1]
+    watch(s, lits[1], lits[0], ref_of(s, c))
+    c.flags &= ~STANDBY
+    c.used = JUST_USED
+    s.stats.promoted += 1
+
+
+cdef void clean_standby(Solver* s) noexcept nogil:
+    """Age the standby clauses, and delete those whose probation is over."""
+    cdef u32 ref = 0
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        if c.flags & (STANDBY | GARBAGE) == STANDBY:
+            if c.used:
+                c.used -= 1
+            else:
+                delete_clause(s, c)
+                s.stats.standby_removed += 1
+        ref = next_ref(s, ref)

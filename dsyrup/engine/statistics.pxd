@@ -1,0 +1,48 @@
+# One thread's counters. At a billion steps a second, 64 bits last for centuries.
+
+from dsyrup.support.native cimport u64
+
+
+cdef struct Statistics:
+    u64 ticks  # about one for each cache line touched
+    u64 conflicts
+    u64 decisions
+    u64 propagations
+    u64 restarts
+    u64 blocked_restarts
+    u64 reused_levels
+    u64 chronological_backtracks
+    u64 mode_switches
+    u64 rephases
+    u64 flips
+    u64 reductions
+    u64 compactions
+    u64 minimized  # literals
+    u64 shrunk  # literals
+    u64 bumped_reasons
+    u64 lucky
+
+    u64 exported
+    u64 withheld  # over the thread's quota
+    u64 dropped  # the node buffer was full
+    u64 imported
+    u64 imported_literals
+    u64 skipped_imports  # with a variable that this thread has eliminated
+    u64 expired_imports  # past their lease in the proof
+    u64 standby_added
+    u64 standby_removed
+    u64 promoted
+    u64 useful
+
+    u64 probings
+    u64 failed_literals
+    u64 vivified
+    u64 substituted
+    u64 congruent
+    u64 swept
+    u64 subsumed
+    u64 strengthened
+    u64 eliminations
+    u64 eliminated
+    u64 gates
+    u64 added_variables

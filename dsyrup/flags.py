@@ -1,0 +1,154 @@
+"""Private: the command line's flags, built from the table of options."""
+
+from __future__ import annotations
+
+import argparse
+
+from dsyrup import __version__
+from dsyrup.errors import OptionError, printable
+from dsyrup.options import EVERYDAY, OPTIONS, SEARCH, Option, Options
+from dsyrup.tuning import TUNABLES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+DESCRIPTION = """\
+Decide whether a DIMACS CNF formula is satisfiable. FILE may be compressed.
+
+examples:
+  dsyrup f.cnf.xz                        all the cores of this machine
+  dsyrup -t 8 --time-limit 60 f.cnf      eight threads, for a minute at most
+  dsyrup --proof f.drat f.cnf            with a proof, if it is unsatisfiable
+  mpiexec -n 16 dsyrup f.cnf             a process on each of 16 nodes"""
+EPILOG = """\
+glucose-syrup's -nthreads=N, -maxmemory=MB, -mem-lim=MB, -cpu-lim=S, -verb=N,
+-model and -no-pre are accepted too.
+
+exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error, 2 wrong flag"""
+GLUCOSE_NUMBERS = {
+    "-nthreads": "--threads",
+    "-maxmemory": "--glucose-maxmemory",
+    "-mem-lim": "--memory-limit",
+    "-cpu-lim": "--glucose-cpu-lim",
+    "-verb": "--glucose-verb",
+}
+GLUCOSE_SWITCHES = {"-model": [], "-pre": [], "-no-pre": ["--no-simplify"], "-no-model": ["--no-model"]}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise OptionError(printable(message))
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    # A fixed width saves importing shutil, a good part of the start-up.
+    return argparse.RawDescriptionHelpFormatter(prog, max_help_position=26, width=80)
+
+
+def _add_options(group: argparse._ArgumentGroup, options: list[Option]) -> None:
+    for option in options:
+        flags = ["-t", option.flag] if option.name == "threads" else [option.flag]
+        if option.kind is bool:
+            action = "store_false" if option.default else "store_true"
+            group.add_argument(*flags, dest=option.name, action=action, help=option.help)
+            continue
+        default = "" if option.default is None else f" (default: {option.default})"
+        group.add_argument(
+            *flags,
+            type=option.kind if option.kind in (int, float) else str,
+            default=option.default,
+            metavar=option.value_name or "|".join(option.allowed),
+            help=option.help + default,
+        )
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="dsyrup",
+        usage="dsyrup [options] [FILE]\n       mpiexec -n N dsyrup [options] FILE",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=_formatter,
+        add_help=False,
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", help=argparse.SUPPRESS)
+    everyday = parser.add_argument_group("everyday options")
+    _add_options(everyday, EVERYDAY)
+    for *flags, text in (
+        ("--no-model", "print no v lines"),
+        ("--exit-zero", "exit with status 0 for any answer"),
+        ("-q", "--quiet", "print the answer alone"),
+        ("-v", "--verbose", "print more progress, and every counter"),
+        ("--check", "show the MPI library and each rank's cores and memory"),
+        ("--version", "print the version"),
+        ("-h", "--help", "print this page"),
+    ):
+        everyday.add_argument(*flags, action="store_true", help=text)
+    _add_options(parser.add_argument_group("search and sharing"), SEARCH)
+    research = parser.add_argument_group("engine settings, which may change in any release")
+    research.add_argument(
+        "--tune", action="append", default=[], metavar="NAME=N", help="set one; 0 switches it off"
+    )
+    research.add_argument("--list-tuning", action="store_true", help="list them")
+    for name in ("maxmemory", "cpu-lim", "verb"):
+        parser.add_argument(f"--glucose-{name}", type=int, help=argparse.SUPPRESS)
+    return parser
+
+
+def _translate_glucose(arguments: list[str]) -> list[str]:
+    translated: list[str] = []
+    for place, argument in enumerate(arguments):
+        name, equals, value = argument.partition("=")
+        if argument == "--":
+            return translated + arguments[place:]
+        if equals and name in GLUCOSE_NUMBERS:
+            if not (value.isascii() and value.isdigit()):
+                raise OptionError(f"{name} must be a whole number, not {value!r}")
+            if int(value) or name in ("-verb", "-cpu-lim"):  # elsewhere 0 means no choice
+                translated.append(f"{GLUCOSE_NUMBERS[name]}={value}")
+        else:
+            translated += GLUCOSE_SWITCHES.get(argument, [argument])
+    return translated
+
+
+def _parse_tuning(settings: list[str]) -> dict[str, int]:
+    tuning = {}
+    for setting in (part for joined in settings for part in joined.split(",")):
+        name, _, value = setting.partition("=")
+        if not (value.isascii() and value.isdigit()):
+            raise OptionError(f"--tune needs NAME=NUMBER, not {setting!r}")
+        tuning[name] = int(value)
+    return tuning
+
+
+def _tuning_table() -> str:
+    return "\n".join(f"{name:<20}{t.default:>9}  {t.help}" for name, t in TUNABLES.items())
+
+
+class Command:
+    """A parsed command line. If `text` is set, printing it is all there is to do."""
+
+    def __init__(self, arguments: list[str]) -> None:
+        parser = _build_parser()
+        flags = parser.parse_args(_translate_glucose(arguments))
+        self.text: str | None = None
+        if flags.help:
+            self.text = parser.format_help().rstrip()
+        elif flags.version:
+            self.text = f"dsyrup {__version__}"
+        elif flags.list_tuning:
+            self.text = _tuning_table()
+        values = {name: getattr(flags, name) for name in OPTIONS}
+        if flags.glucose_maxmemory:
+            values["memory_limit"] = min(flags.glucose_maxmemory, flags.memory_limit or 10**9)
+        self.options = Options(values, _parse_tuning(flags.tune), as_flags=True)
+        self.file: str | None = None if flags.file == "-" else flags.file
+        self.cpu_limit: int | None = flags.glucose_cpu_lim
+        self.verbosity: int = 0 if flags.quiet else 2 if flags.verbose else 1
+        if flags.glucose_verb is not None:
+            self.verbosity = flags.glucose_verb
+        self.with_model: bool = not flags.no_model
+        self.exit_zero: bool = flags.exit_zero
+        self.check: bool = flags.check

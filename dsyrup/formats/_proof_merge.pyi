@@ -1,0 +1,15 @@
+from collections.abc import Callable
+
+class ProofMerger:
+    """A reader returns a journal's next bytes, and none at its end.
+
+    `names` holds the user's number of each variable, as unsigned 32-bit integers.
+    """
+
+    refuted: bool
+    def __init__(self, write: Callable[[bytes], object], binary: bool) -> None: ...
+    def copy(self, read: Callable[[], bytes], names: memoryview) -> None:
+        """The simplifier's journal, which comes first."""
+    def merge(self, readers: list[Callable[[], bytes]], names: memoryview, lease: int) -> None:
+        """The journals of all the job's search threads, up to the empty clause."""
+    def flush(self) -> int: ...

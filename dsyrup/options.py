@@ -1,0 +1,167 @@
+"""Private: the one table of options, which feeds the command line, the API and the docs."""
+
+from __future__ import annotations
+
+import operator
+import os
+
+from dsyrup.errors import OptionError, printable
+from dsyrup.tuning import TUNABLES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
+
+class Option:
+    """`kind` is int, float, bool, str, or os.PathLike. `allowed` is two bounds, or the choices."""
+
+    def __init__(
+        self,
+        name: str,
+        kind: type,
+        default: object,
+        allowed: tuple[Any, ...],
+        value_name: str,
+        help: str,
+    ) -> None:
+        self.name = name
+        self.kind = kind
+        self.default = default
+        self.allowed = allowed
+        self.value_name = value_name
+        self.help = help
+
+    @property
+    def flag(self) -> str:
+        return ("--no-" if self.default is True else "--") + self.name.replace("_", "-")
+
+    def accept(self, value: Any) -> object:
+        """The value in the option's own type. Raises ValueError with what was expected."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is int or self.kind is float:
+            return _number(value, self.kind, *self.allowed)
+        if self.kind is bool:
+            if not isinstance(value, bool):
+                raise ValueError("True or False")
+        elif self.kind is str:
+            if not isinstance(value, str) or (self.allowed and value not in self.allowed):
+                raise ValueError("one of " + ", ".join(self.allowed) if self.allowed else "text")
+        elif isinstance(value, (str, bytes, os.PathLike)) and "\0" not in os.fsdecode(value):
+            return os.fsdecode(value)
+        else:
+            raise ValueError("a path")
+        return value
+
+
+def _number(value: Any, kind: type, lowest: float, highest: float) -> float:
+    try:
+        number = operator.index(value) if kind is int else float(value.__float__())
+    except (TypeError, AttributeError, OverflowError):
+        number = None
+    if number is None or isinstance(value, bool) or not lowest <= number <= highest:
+        noun = "a whole number" if kind is int else "a number"
+        raise ValueError(f"{noun} from {lowest} to {highest}")
+    return number
+
+
+PATH = os.PathLike
+EXCHANGES = ("full", "partial", "pure", "none")
+EVERYDAY = [
+    Option("threads", int, None, (1, 4096), "N", "search threads per process (default: its cores)"),
+    Option("time_limit", float, None, (0, 10**9), "S", "wall-clock seconds, reading included"),
+    Option("memory_limit", float, None, (1, 10**9), "MB", "per process (default: all it may use)"),
+    Option("seed", int, 0, (0, 2**63 - 1), "N", "seed of the threads' random choices"),
+    Option("proof", PATH, None, (), "FILE", "write a DRAT proof if the answer is UNSATISFIABLE"),
+    Option("proof_format", str, "binary", ("binary", "text"), "", "the proof's encoding"),
+    Option("stats_json", PATH, None, (), "FILE", "write the run's statistics"),
+    Option("strict", bool, False, (), "", "treat warnings about the input as errors"),
+]
+SEARCH = [
+    Option("strategy", str, "portfolio", ("portfolio",), "", "what the threads do"),
+    Option("simplify", bool, True, (), "", "search only: no simplification before or during it"),
+    Option("exchange", str, "full", EXCHANGES, "", "how clauses travel between processes"),
+    Option("topology", str, "auto", (), "NAME", "auto, all, tree, grid or neighbours:K"),
+    Option("cycle", float, 5, (0.001, 10**6), "S", "seconds between rounds of partial and pure"),
+    Option("fixed_buffer", bool, False, (), "", "partial sends HordeSat's 1,500 literals a round"),
+    Option("buffer_size", float, 20, (0.0001, 10**6), "MB", "the node buffer"),
+]
+OPTIONS = {option.name: option for option in EVERYDAY + SEARCH}
+
+
+class Options:
+    """Checked values. Errors name options as flags or as keywords, whichever the caller used."""
+
+    threads: int | None
+    time_limit: float | None
+    memory_limit: float | None
+    seed: int
+    proof: str | None
+    proof_format: str
+    stats_json: str | None
+    strict: bool
+    strategy: str
+    simplify: bool
+    exchange: str
+    topology: str
+    cycle: float
+    fixed_buffer: bool
+    buffer_size: float
+
+    def __init__(
+        self,
+        values: Mapping[str, object],
+        tuning: Mapping[str, int] | None = None,
+        as_flags: bool = False,
+    ) -> None:
+        self._as_flags = as_flags
+        self.tuning = dict(tuning or {})
+        for name in values.keys() - OPTIONS.keys():
+            raise OptionError(f"unknown option {name!r}")
+        for name, option in OPTIONS.items():
+            value = values.get(name, option.default)
+            try:
+                setattr(self, name, option.accept(value))
+            except ValueError as expected:
+                raise self._refusal(name, f"must be {expected}, not {value!r}") from None
+        self._check_tuning()
+        self._check_exchange()
+
+    def tuned(self, name: str) -> int:
+        return self.tuning.get(name, TUNABLES[name].default)
+
+    def _name(self, name: str) -> str:
+        return OPTIONS[name].flag if self._as_flags else name
+
+    def _refusal(self, name: str, reason: str) -> OptionError:
+        return OptionError(printable(f"{self._name(name)} {reason}"))
+
+    def _check_tuning(self) -> None:
+        for name, value in self.tuning.items():
+            if name not in TUNABLES:
+                raise OptionError(f"unknown setting {name!r}; --list-tuning shows them")
+            try:
+                _number(value, int, TUNABLES[name].lowest, TUNABLES[name].highest)
+            except ValueError as expected:
+                raise OptionError(f"setting {name} must be {expected}") from None
+
+    def _check_exchange(self) -> None:
+        exchange = self._name("exchange")
+        shape, _, count = self.topology.partition(":")
+        counted = count.isascii() and count.isdigit() and int(count[:9]) > 0
+        if self.topology not in ("auto", "all", "tree", "grid") and not (
+            shape == "neighbours" and counted and len(count) < 9
+        ):
+            raise self._refusal(
+                "topology", f"must be auto, all, tree, grid or neighbours:K, not {self.topology!r}"
+            )
+        if self.exchange in ("partial", "none") and self.topology not in ("auto", "all"):
+            raise self._refusal("topology", f"needs {exchange} full or pure")
+        if self.fixed_buffer and self.exchange != "partial":
+            raise self._refusal("fixed_buffer", f"needs {exchange} partial")
+        if self.exchange == "pure":
+            if self.threads not in (None, 1):
+                raise self._refusal("threads", f"must be 1 with {exchange} pure")
+            self.threads = 1

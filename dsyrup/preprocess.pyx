@@ -1,0 +1,64 @@
+"""The simplification that runs once, before the broadcast.
+
+Every other core waits for it, so each step has a budget, and the rest is left to the threads.
+Structure is read first, because elimination destroys the gates.
+"""
+
+from dsyrup.engine.effort cimport Technique, formula_ticks, run_for
+from dsyrup.engine.lucky cimport try_lucky_assignments
+from dsyrup.engine.solver cimport (
+    SATISFIABLE, UNKNOWN, UNSATISFIABLE, active_variables, must_stop,
+)
+from dsyrup.simplify.congruence cimport close_congruence
+from dsyrup.simplify.eliminate cimport eliminate
+from dsyrup.simplify.factor cimport factor
+from dsyrup.simplify.probe cimport probe
+from dsyrup.simplify.substitute cimport substitute
+from dsyrup.simplify.sweep cimport sweep
+from dsyrup.support.native cimport u32, u64
+
+cdef enum:
+    MAX_ROUNDS = 6
+    SMALLEST_SIZE = 100000  # in ticks for one pass: smaller formulas get the budget of this size
+    LARGEST_SIZE = 2000000
+
+
+cdef void step(Solver* s, bint enabled, Technique technique, u32 passes) noexcept nogil:
+    cdef u64 spent = 0
+    cdef u64 size = min(max(formula_ticks(s), <u64>SMALLEST_SIZE), <u64>LARGEST_SIZE)
+    if enabled and not must_stop(s):
+        run_for(s, technique, size * passes * s.config.preprocess // 100, &spent)
+
+
+cdef void merge_equivalences(Solver* s) noexcept nogil:
+    cdef u32 before
+    step(s, s.config.substitute, substitute, 20)
+    for _ in range(MAX_ROUNDS):
+        before = active_variables(s)
+        step(s, s.config.congruence, close_congruence, 30)
+        step(s, s.config.substitute, substitute, 20)
+        if active_variables(s) >= 0.98 * before:
+            return
+
+
+cdef void sweep_while_it_pays(Solver* s) noexcept nogil:
+    cdef u32 before
+    for _ in range(5 * MAX_ROUNDS):
+        before = active_variables(s)
+        step(s, s.config.sweep, sweep, 20)
+        if active_variables(s) >= 0.99 * before:
+            return
+
+
+cdef int preprocess(Solver* s) noexcept nogil:
+    """With SATISFIABLE, the trail holds the model."""
+    if s.config.preprocess:
+        if s.config.lucky and try_lucky_assignments(s):
+            return SATISFIABLE
+        merge_equivalences(s)
+        step(s, s.config.probe, probe, 20)
+        sweep_while_it_pays(s)
+        for _ in range(s.config.elimination_rounds):
+            step(s, s.config.eliminate, eliminate, 200)
+        step(s, s.config.factor, factor, 200)
+    return UNSATISFIABLE if s.refuted else UNKNOWN

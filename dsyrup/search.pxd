@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Solver
+
+
+cdef void begin_search(Solver* s) noexcept nogil
+cdef int search(Solver* s) noexcept nogil

@@ -1,0 +1,144 @@
+"""One thread's main loop: propagate, learn, decide, and between conflicts do whatever is due.
+
+The intervals grow a little faster than linearly, so that the steps which cost a pass over the
+formula take a shrinking share of a long run.
+"""
+
+from libc.math cimport log10, pow, sqrt
+
+from dsyrup.engine.analyze cimport resolve_conflict
+from dsyrup.engine.decide cimport decide
+from dsyrup.engine.effort cimport run_on_share
+from dsyrup.engine.exporting cimport export_units
+from dsyrup.engine.importing cimport import_clauses
+from dsyrup.engine.invariants cimport check_invariants
+from dsyrup.engine.mode cimport switch_due, switch_mode
+from dsyrup.engine.phases cimport follows_target
+from dsyrup.engine.propagate cimport propagate, propagate_root
+from dsyrup.engine.reduce cimport reduce_clauses
+from dsyrup.engine.rephase cimport rephase
+from dsyrup.engine.restart cimport reset_restarts, restart, restart_due
+from dsyrup.engine.solver cimport UNKNOWN, UNSATISFIABLE, active_variables, must_stop
+from dsyrup.engine.trail cimport backtrack
+from dsyrup.simplify.congruence cimport close_congruence
+from dsyrup.simplify.eliminate cimport eliminate
+from dsyrup.simplify.probe cimport probe
+from dsyrup.simplify.substitute cimport substitute
+from dsyrup.simplify.sweep cimport sweep
+from dsyrup.simplify.vivify cimport vivify
+from dsyrup.support.native cimport DEBUG, NEVER, atomic_load, atomic_store, u32, u64
+
+
+cdef u64 due_after(const Solver* s, u32 interval, u64 done, int power) noexcept nogil:
+    if not interval:
+        return NEVER
+    return s.stats.conflicts + <u64>(interval * (done + 1.0) * pow(log10(done + 10), power))
+
+
+cdef bint go_to_root(Solver* s) noexcept nogil:
+    """With every import so far. False if the formula is refuted."""
+    backtrack(s, 0)
+    import_clauses(s)
+    return propagate_root(s)
+
+
+cdef void reduce_step(Solver* s) noexcept nogil:
+    reduce_clauses(s)
+    growth = 1 if atomic_load(&s.control.frugal) else sqrt(s.stats.reductions + 1)
+    s.limits.reduce = s.stats.conflicts + <u64>(s.config.reduce_interval * growth)
+
+
+cdef void rephase_step(Solver* s) noexcept nogil:
+    rephase(s)
+    s.limits.rephase = due_after(s, s.config.rephase, s.stats.rephases, 3)
+
+
+cdef void probe_step(Solver* s) noexcept nogil:
+    config, spent = &s.config, &s.spent
+    run_on_share(s, close_congruence, config.congruence, 10, &spent.congruence)
+    run_on_share(s, substitute, config.substitute, 1, &spent.substitute)
+    run_on_share(s, probe, config.probe, 0, &spent.probe)
+    run_on_share(s, vivify, config.vivify, 1, &spent.vivify)
+    run_on_share(s, sweep, config.sweep, 10, &spent.sweep)
+    s.stats.probings += 1
+    s.limits.probe = due_after(s, config.probe_interval, s.stats.probings, config.probe_growth)
+
+
+cdef void eliminate_step(Solver* s) noexcept nogil:
+    run_on_share(s, eliminate, s.config.eliminate, 10, &s.spent.eliminate)
+    s.limits.eliminate = due_after(s, s.config.eliminate_interval, s.stats.eliminations, 2)
+
+
+cdef inline bint import_due(const Solver* s) noexcept nogil:
+    """Restarts can be far apart, and a clause is worth most while it is new."""
+    return (s.config.import_interval
+            and s.stats.conflicts >= s.port.imported_at + s.config.import_interval)
+
+
+cdef bint do_what_is_due(Solver* s) noexcept nogil:
+    """Take one step, and say whether there was one."""
+    cdef u64 conflicts = s.stats.conflicts
+    if conflicts >= s.limits.reduce:
+        if go_to_root(s):
+            reduce_step(s)
+    elif switch_due(s):
+        if go_to_root(s):
+            switch_mode(s)
+    elif conflicts >= s.limits.rephase and follows_target(s):
+        if go_to_root(s):
+            rephase_step(s)
+    elif conflicts >= s.limits.probe:
+        if go_to_root(s):
+            probe_step(s)
+    elif conflicts >= s.limits.eliminate:
+        if go_to_root(s):
+            eliminate_step(s)
+    elif restart_due(s):
+        restart(s)
+        import_clauses(s)
+    elif import_due(s):
+        import_clauses(s)
+    else:
+        return False
+    return True
+
+
+cdef void publish_progress(const Solver* s) noexcept nogil:
+    atomic_store(&s.control.conflicts, s.stats.conflicts)
+    atomic_store(&s.control.variables, active_variables(s))
+    atomic_store(&s.control.exported, s.stats.exported)
+    atomic_store(&s.control.imported, s.stats.imported)
+    atomic_store(&s.control.promoted, s.stats.promoted)
+
+
+cdef void begin_search(Solver* s) noexcept nogil:
+    """Once, after the formula is loaded."""
+    s.limits.reduce = s.config.reduce_interval
+    s.limits.rephase = due_after(s, s.config.rephase, 0, 0)
+    s.limits.probe = due_after(s, s.config.probe_interval, 0, 0)
+    s.limits.eliminate = due_after(s, s.config.eliminate_interval, 0, 0)
+    reset_restarts(s)
+    publish_progress(s)
+
+
+cdef int search(Solver* s) noexcept nogil:
+    """Return the answer under s.assumptions, or UNKNOWN if told to stop."""
+    cdef bint after_conflict = True
+    cdef int status = UNKNOWN
+    while status == UNKNOWN and not s.refuted and not must_stop(s):
+        conflict = propagate(s)
+        if conflict != NULL:
+            resolve_conflict(s, conflict)
+            after_conflict = True
+            continue
+        if after_conflict:
+            if DEBUG and not s.stats.conflicts % (1 + s.arena.size // 2000):
+                check_invariants(s)
+            if s.port.units_exported < s.recorded:
+                export_units(s)
+            if do_what_is_due(s):
+                continue
+            publish_progress(s)
+            after_conflict = False
+        status = decide(s)
+    return UNSATISFIABLE if s.refuted else status

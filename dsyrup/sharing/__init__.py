@@ -1,0 +1,1 @@
+"""Private: what the threads of one process share."""

@@ -1,0 +1,46 @@
+from dsyrup.support.native cimport Lit, Task, pthread_mutex_t, u8, u16, u32, u64
+
+
+cdef enum Outcome:
+    STORED
+    DUPLICATE
+    FULL
+
+
+cdef struct Reader:
+    u64 words  # of the ring, read so far; NEVER once the reader has left
+    u64 units  # read so far
+    u64[6] padding  # one cache line each
+
+
+cdef struct Buffer:
+    pthread_mutex_t lock  # writers take it; readers need none
+    u32* ring
+    u64 capacity  # words
+    u64 written  # words, ever
+    u64 oldest  # no reader is behind this
+    u64* filter
+
+    u32 variables
+    u8* unit_known  # by literal
+    Lit* units
+    u16* unit_origins
+    u64 unit_count
+    u64 unit_stamp  # no unit has a later one
+
+    Reader* readers
+    u32 reader_count
+
+    u64 epoch  # the monotonic time at which stamps are zero
+    Task courier  # a search thread calls it after an export, if there is a network
+    void* courier_argument
+
+
+cdef bint open_buffer(Buffer* buffer, size_t words, u32 variables, u32 readers) noexcept nogil
+cdef void close_buffer(Buffer* buffer) noexcept nogil
+cdef Outcome publish(Buffer* buffer, const Lit* lits, u32 size, u32 glue, u32 origin,
+                     u64 stamp) noexcept nogil
+cdef bint has_news(Buffer* buffer, u32 reader) noexcept nogil
+cdef bint take_record(Buffer* buffer, u32 reader, u32* record) noexcept nogil
+cdef void leave_buffer(Buffer* buffer, u32 reader) noexcept nogil
+cdef u64 buffer_time(const Buffer* buffer) noexcept nogil

@@ -1,0 +1,136 @@
+"""The node buffer: a bounded ring that every reader of the process goes through once.
+
+The readers are the search threads and, if there is one, the network. A clause stays until the
+slowest has passed it, and a full ring refuses new ones (Audemard and Simon, "Lazy clause exchange
+policy for parallel SAT solvers", 2014). Units have a list of their own with room for them all.
+"""
+
+from libc.stdlib cimport calloc, free
+
+from dsyrup.sharing.filter cimport FILTER_SLOTS, remember, seen_lately
+from dsyrup.sharing.record cimport RECORD_HEADER, record_words, write_header
+from dsyrup.support.native cimport (
+    NEVER, atomic_load, atomic_store, microseconds, pthread_mutex_destroy, pthread_mutex_init,
+    pthread_mutex_lock, pthread_mutex_unlock,
+)
+from dsyrup.support.random cimport hash_set
+
+
+cdef bint open_buffer(Buffer* buffer, size_t words, u32 variables, u32 readers) noexcept nogil:
+    """Set up a zeroed Buffer. False if memory is short; close it either way."""
+    cdef size_t literals = 2 * <size_t>variables + 1
+    pthread_mutex_init(&buffer.lock, NULL)
+    buffer.capacity = max(words, <size_t>1)
+    buffer.variables = variables
+    buffer.reader_count = readers
+    buffer.epoch = microseconds()
+    buffer.ring = <u32*>calloc(buffer.capacity, sizeof(u32))
+    buffer.filter = <u64*>calloc(FILTER_SLOTS, sizeof(u64))
+    buffer.unit_known = <u8*>calloc(literals, sizeof(u8))
+    buffer.units = <Lit*>calloc(literals, sizeof(Lit))
+    buffer.unit_origins = <u16*>calloc(literals, sizeof(u16))
+    buffer.readers = <Reader*>calloc(readers, sizeof(Reader))
+    return (buffer.ring != NULL and buffer.filter != NULL and buffer.unit_known != NULL
+            and buffer.units != NULL and buffer.unit_origins != NULL and buffer.readers != NULL)
+
+
+cdef void close_buffer(Buffer* buffer) noexcept nogil:
+    if not buffer.capacity:
+        return
+    pthread_mutex_destroy(&buffer.lock)
+    free(buffer.ring)
+    free(buffer.filter)
+    free(buffer.unit_known)
+    free(buffer.units)
+    free(buffer.unit_origins)
+    free(buffer.readers)
+
+
+cdef u64 buffer_time(const Buffer* buffer) noexcept nogil:
+    return microseconds() - buffer.epoch
+
+
+cdef Outcome store_unit(Buffer* buffer, Lit lit, u32 origin, u64 stamp) noexcept nogil:
+    if buffer.unit_known[lit]:
+        return DUPLICATE
+    buffer.unit_known[lit] = True
+    buffer.units[buffer.unit_count] = lit
+    buffer.unit_origins[buffer.unit_count] = origin
+    atomic_store(&buffer.unit_stamp, max(stamp, buffer.unit_stamp))
+    atomic_store(&buffer.unit_count, buffer.unit_count + 1)
+    return STORED
+
+
+cdef bint has_room(Buffer* buffer, u64 words) noexcept nogil:
+    if buffer.written + words - buffer.oldest > buffer.capacity:
+        buffer.oldest = buffer.written
+        for reader in range(buffer.reader_count):
+            buffer.oldest = min(buffer.oldest, atomic_load(&buffer.readers[reader].words))
+    return buffer.written + words - buffer.oldest <= buffer.capacity
+
+
+cdef inline u64 copy_in(Buffer* buffer, u64 place, const u32* words, u32 count) noexcept nogil:
+    for word in words[:count]:
+        buffer.ring[place] = word
+        place = place + 1 if place + 1 < buffer.capacity else 0
+    return place
+
+
+cdef Outcome store_clause(Buffer* buffer, const u32* header, const Lit* lits, u32 size,
+                          u64 digest) noexcept nogil:
+    if seen_lately(buffer.filter, digest):
+        return DUPLICATE
+    if not has_room(buffer, RECORD_HEADER + size):
+        return FULL
+    remember(buffer.filter, digest)
+    place = copy_in(buffer, buffer.written % buffer.capacity, header, RECORD_HEADER)
+    copy_in(buffer, place, lits, size)
+    atomic_store(&buffer.written, buffer.written + RECORD_HEADER + size)
+    return STORED
+
+
+cdef Outcome publish(Buffer* buffer, const Lit* lits, u32 size, u32 glue, u32 origin,
+                     u64 stamp) noexcept nogil:
+    """Offer a clause of 1 to MAX_SHARED_SIZE literals to every reader."""
+    cdef u32[RECORD_HEADER] header
+    cdef Outcome outcome
+    write_header(header, size, glue, origin, stamp)
+    digest = hash_set(lits, size)
+    pthread_mutex_lock(&buffer.lock)
+    if size == 1:
+        outcome = store_unit(buffer, lits[0], origin, stamp)
+    else:
+        outcome = store_clause(buffer, header, lits, size, digest)
+    pthread_mutex_unlock(&buffer.lock)
+    return outcome
+
+
+cdef bint has_news(Buffer* buffer, u32 reader) noexcept nogil:
+    return (buffer.readers[reader].units < atomic_load(&buffer.unit_count)
+            or buffer.readers[reader].words < atomic_load(&buffer.written))
+
+
+cdef bint take_record(Buffer* buffer, u32 reader, u32* record) noexcept nogil:
+    """Copy the reader's next record, units first, to `record` (MAX_RECORD words)."""
+    cdef Reader* cursor = &buffer.readers[reader]
+    cdef u64 place
+    if cursor.units < atomic_load(&buffer.unit_count):
+        write_header(record, 1, 0, buffer.unit_origins[cursor.units],
+                     atomic_load(&buffer.unit_stamp))
+        record[RECORD_HEADER] = buffer.units[cursor.units]
+        cursor.units += 1
+        return True
+    if cursor.words >= atomic_load(&buffer.written):
+        return False
+    place = cursor.words % buffer.capacity
+    words = record_words(buffer.ring + place)
+    for i in range(words):
+        record[i] = buffer.ring[place]
+        place = place + 1 if place + 1 < buffer.capacity else 0
+    atomic_store(&cursor.words, cursor.words + words)
+    return True
+
+
+cdef void leave_buffer(Buffer* buffer, u32 reader) noexcept nogil:
+    """The reader is gone, and must not hold the others up."""
+    atomic_store(&buffer.readers[reader].words, NEVER)

@@ -1,0 +1,26 @@
+from collections.abc import Callable
+
+class NodeBuffer:
+    """Readers 0 to `threads - 1` are the search threads, and reader `threads` is the network."""
+
+    threads: int
+    received: int
+    kept: int
+    dropped: int
+    def __init__(self, size: int, variables: int, threads: int, elapsed: int = 0) -> None:
+        """`size` is in bytes. `elapsed` is the job's clock now, in microseconds."""
+    def leave(self, reader: int) -> None: ...
+    def set_sender(self, sender: Callable[[], None] | None, gap: float) -> None:
+        """Search threads call it after an export, `gap` seconds apart. Not while they run."""
+    def sender_is_late(self) -> bool:
+        """Whether the search threads have let their turn to send pass."""
+    def note_send(self) -> None: ...
+    def receive(self, message: bytes | bytearray | memoryview, link: int) -> None: ...
+    def collect(self, relay: bool) -> bytes:
+        """What the network has not seen yet; with `relay`, also what came from it."""
+    def take(self, reader: int, remote: bool) -> bytes: ...
+    @property
+    def send_seconds(self) -> float: ...
+    @property
+    def delay_counts(self) -> dict[float, int]:
+        """Kept clauses, by the milliseconds since their export (to within a tenth)."""

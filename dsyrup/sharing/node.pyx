@@ -1,0 +1,97 @@
+"""The node buffer as the network code sees it: whole messages in, whole messages out."""
+
+from libc.math cimport log2
+
+from dsyrup.sharing.buffer cimport (
+    FULL, STORED, buffer_time, close_buffer, leave_buffer, open_buffer, publish, take_record,
+)
+from dsyrup.sharing.record cimport (
+    MAX_RECORD, RECORD_HEADER, REMOTE, record_glue, record_origin, record_size, record_stamp,
+    record_words,
+)
+from dsyrup.sharing.wire cimport message_words
+from dsyrup.support.native cimport atomic_load, atomic_store, atomic_swap, microseconds
+
+
+cdef void carry(void* argument) noexcept nogil:
+    """Send from the calling search thread, unless another is at it or has only just done it."""
+    post = <Post*>argument
+    now = microseconds()
+    if now < atomic_load(&post.next_time) or atomic_swap(&post.busy, 1):
+        return
+    atomic_store(&post.next_time, now + post.gap)
+    with gil:
+        (<object>post.send)()
+    atomic_store(&post.spent, post.spent + microseconds() - now)
+    atomic_store(&post.busy, 0)
+
+
+cdef class NodeBuffer:
+    def __cinit__(self, size_t size, u32 variables, u32 threads, u64 elapsed=0):
+        self.threads = threads
+        if not open_buffer(&self.buffer, size // sizeof(u32), variables, threads + 1):
+            raise MemoryError
+        self.buffer.epoch -= elapsed
+
+    def __dealloc__(self):
+        close_buffer(&self.buffer)
+
+    def leave(self, u32 reader):
+        if reader > self.threads:
+            raise IndexError(reader)
+        leave_buffer(&self.buffer, reader)
+
+    def set_sender(self, sender, double gap):
+        self.sender = sender
+        self.post.send = <void*>sender
+        self.post.gap = <u64>(gap * 1e6)
+        self.buffer.courier = NULL if sender is None else &carry
+        self.buffer.courier_argument = &self.post
+
+    def sender_is_late(self):
+        return microseconds() >= atomic_load(&self.post.next_time) + self.post.gap // 2
+
+    def note_send(self):
+        atomic_store(&self.post.next_time, microseconds() + self.post.gap)
+
+    def receive(self, const unsigned char[::1] message, u32 link):
+        cdef size_t count = 0, start = 0
+        cdef const u32* words = message_words(message, &count)
+        cdef u64 now = buffer_time(&self.buffer)
+        cdef const u32* record
+        while start < count:
+            record = words + start
+            start += record_words(record)
+            for lit in record[RECORD_HEADER:record_words(record)]:
+                if lit >> 1 >= self.buffer.variables:
+                    raise ValueError("a shared clause has an unknown variable")
+            self.received += 1
+            outcome = publish(&self.buffer, record + RECORD_HEADER, record_size(record),
+                              record_glue(record), REMOTE | link % REMOTE, record_stamp(record))
+            self.dropped += outcome == FULL
+            if outcome == STORED:
+                self.kept += 1
+                delay = now - min(now, record_stamp(record))
+                self.delays[min(<int>(4 * log2(delay + 1.0)), DELAY_BUCKETS - 1)] += 1
+
+    def collect(self, bint relay):
+        return self.take(self.threads, relay)
+
+    def take(self, u32 reader, bint remote):
+        cdef u32[MAX_RECORD] record
+        if reader > self.threads:
+            raise IndexError(reader)
+        message = bytearray()
+        while take_record(&self.buffer, reader, record):
+            if remote or not record_origin(record) & REMOTE:
+                message += (<char*>record)[:record_words(record) * sizeof(u32)]
+        return bytes(message)
+
+    @property
+    def send_seconds(self):
+        return atomic_load(&self.post.spent) / 1e6
+
+    @property
+    def delay_counts(self):
+        return {2 ** ((i + 0.5) / 4) / 1000: self.delays[i]
+                for i in range(DELAY_BUCKETS) if self.delays[i]}

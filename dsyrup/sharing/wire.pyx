@@ -1,0 +1,69 @@
+"""Choosing among the clauses of a message. A message is records, as record.pxd lays them out."""
+
+from libc.string cimport memset
+
+from dsyrup.sharing.record cimport (
+    MAX_SHARED_SIZE, REMOTE, record_origin, record_size, record_words,
+)
+
+
+cdef const u32* message_words(const unsigned char[::1] message, size_t* count) except? NULL:
+    """The words of a message, once it is known to be whole records."""
+    cdef size_t start = 0
+    count[0] = len(message) // sizeof(u32)
+    cdef const u32* words = <const u32*>&message[0] if count[0] else NULL
+    while start < count[0] and record_size(words + start):
+        start += record_words(words + start)
+    if start * sizeof(u32) != <size_t>len(message):
+        raise ValueError("a message of clauses is damaged")
+    return words
+
+
+cdef inline bytes record_bytes(const u32* record):
+    return (<const char*>record)[:record_words(record) * sizeof(u32)]
+
+
+def count_clauses(const unsigned char[::1] message):
+    cdef size_t count = 0, start = 0, clauses = 0
+    words = message_words(message, &count)
+    while start < count:
+        start += record_words(words + start)
+        clauses += 1
+    return clauses
+
+
+def select(const unsigned char[::1] message, u32 longest=MAX_SHARED_SIZE, int without_link=-1):
+    cdef size_t count = 0, start = 0
+    words = message_words(message, &count)
+    chosen = bytearray()
+    while start < count:
+        record = words + start
+        start += record_words(record)
+        if record_size(record) <= longest and (
+            without_link < 0 or record_origin(record) != REMOTE | without_link % REMOTE
+        ):
+            chosen += record_bytes(record)
+    return bytes(chosen)
+
+
+def shortest(const unsigned char[::1] message, size_t literals):
+    cdef size_t count = 0, start = 0, size
+    cdef size_t[MAX_SHARED_SIZE + 1] places  # by size: first the clauses there are, then that fit
+    words = message_words(message, &count)
+    memset(places, 0, sizeof(places))
+    while start < count:
+        places[record_size(words + start)] += 1
+        start += record_words(words + start)
+    literals -= min(literals, places[1])
+    for size in range(2, MAX_SHARED_SIZE + 1):
+        places[size] = min(places[size], literals // size)
+        literals -= places[size] * size
+    chosen = bytearray()
+    start = 0
+    while start < count:
+        record = words + start
+        start += record_words(record)
+        if places[record_size(record)]:
+            places[record_size(record)] -= 1
+            chosen += record_bytes(record)
+    return bytes(chosen)

@@ -1,0 +1,1 @@
+"""Private: techniques that rewrite the formula, before and during search."""

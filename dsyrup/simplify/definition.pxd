@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Solver
+from dsyrup.support.native cimport u32
+
+
+cdef bint mark_definition(Solver* s, u32 var) noexcept nogil

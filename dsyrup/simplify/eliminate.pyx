@@ -1,0 +1,151 @@
+"""Bounded variable elimination (Eén and Biere, 2005), cheapest variable first.
+
+A variable goes if its resolvents outnumber its clauses by no more than a bound. The bound starts
+at zero and doubles whenever nothing more fits (Nabeshima, Iwanuma and Inoue, GlueMiniSat, 2015).
+"""
+
+from dsyrup.engine.arena cimport clause_at, set_marks
+from dsyrup.engine.solver cimport FROZEN, GATE, LOOSENED, Clause, is_active, may_continue
+from dsyrup.simplify.definition cimport mark_definition
+from dsyrup.simplify.occurrences cimport (
+    Occurrences, add_irredundant, close_occurrences, live_occurrences, open_occurrences,
+    propagate_occurrences, remove_irredundant,
+)
+from dsyrup.simplify.reconstruct cimport save_clause
+from dsyrup.simplify.removal cimport remove_variable
+from dsyrup.simplify.subsume cimport subsume_with_added, subsume_with_fresh
+from dsyrup.support.heap cimport Heap, free_heap, heap_insert, heap_pop, new_heap, set_score
+from dsyrup.support.memory cimport Words, free_words, new_words, pop, push
+from dsyrup.support.native cimport Lit, i64, u32
+
+cdef enum:
+    MAX_OCCURRENCES = 2000
+    MAX_RESOLVENT = 100
+
+
+cdef inline u32 append_resolvent(Solver* s, Words* out, const Clause* marked, const Clause* c,
+                                 u32 var) noexcept nogil:
+    """Append its size and literals, and return the size; 0 for a tautology."""
+    for lit in c.lits[:c.size]:
+        if s.marks[lit ^ 1] and lit >> 1 != var:
+            return 0
+    cdef size_t start = out.size
+    push(out, 0)
+    for lit in marked.lits[:marked.size]:
+        if lit >> 1 != var:
+            push(out, lit)
+    for lit in c.lits[:c.size]:
+        if lit >> 1 != var and not s.marks[lit]:
+            push(out, lit)
+    out.data[start] = out.size - start - 1
+    return out.data[start]
+
+
+cdef bint collect_resolvents(Solver* s, u32 var, bint defined, Words* out) noexcept nogil:
+    """False if there are too many, or one is too long."""
+    positive, negative = &s.watches[2 * var], &s.watches[2 * var + 1]
+    cdef i64 allowed = <i64>positive.size + negative.size + s.elimination_bound
+    out.size = 0
+    for i in range(positive.size):
+        first = clause_at(s, positive.data[i].ref)
+        set_marks(s, first.lits, first.size, 1)
+        for j in range(negative.size):
+            second = clause_at(s, negative.data[j].ref)
+            if defined and not (first.flags | second.flags) & GATE:
+                continue
+            s.stats.ticks += 1
+            size = append_resolvent(s, out, first, second, var)
+            allowed = -1 if size > MAX_RESOLVENT else allowed - (size > 0)
+            if allowed < 0:
+                break
+        set_marks(s, first.lits, first.size, 0)
+        if allowed < 0:
+            return False
+    return True
+
+
+cdef void replace_by_resolvents(Occurrences* o, u32 var, const Words* resolvents) noexcept nogil:
+    s = o.solver
+    cdef size_t start = 0
+    cdef Lit lit
+    while start < resolvents.size:
+        add_irredundant(o, resolvents.data + start + 1, resolvents.data[start])
+        start += 1 + resolvents.data[start]
+    for lit in range(2 * var, 2 * var + 2):
+        for i in range(s.watches[lit].size):
+            c = clause_at(s, s.watches[lit].data[i].ref)
+            save_clause(s, lit, c.lits, c.size)
+            remove_irredundant(o, c)
+        s.watches[lit].size = 0
+    remove_variable(s, var)
+    s.stats.eliminated += 1
+    propagate_occurrences(o)
+
+
+cdef void try_variable(Occurrences* o, u32 var, Words* resolvents) noexcept nogil:
+    s = o.solver
+    cdef u32 positive = o.counts[2 * var], negative = o.counts[2 * var + 1]
+    cdef Lit lit
+    s.flags[var] &= ~LOOSENED
+    s.stats.ticks += 1
+    if positive and negative and positive + negative > MAX_OCCURRENCES:
+        return
+    live_occurrences(o, 2 * var)
+    live_occurrences(o, 2 * var + 1)
+    cdef bint defined = (s.config.gates and positive and negative and positive + negative > 2
+                         and mark_definition(s, var))
+    if collect_resolvents(s, var, defined, resolvents):
+        s.stats.gates += defined
+        replace_by_resolvents(o, var, resolvents)
+    elif defined:
+        for lit in range(2 * var, 2 * var + 2):
+            for i in range(s.watches[lit].size):
+                clause_at(s, s.watches[lit].data[i].ref).flags &= ~GATE
+
+
+cdef inline void schedule(Occurrences* o, Heap* heap, u32 var) noexcept nogil:
+    cdef double positive = o.counts[2 * var], negative = o.counts[2 * var + 1]
+    if o.solver.flags[var] & (LOOSENED | FROZEN) == LOOSENED and is_active(o.solver, var):
+        set_score(heap, var, positive + negative - positive * negative)
+        heap_insert(heap, var)
+
+
+cdef bint eliminate_scheduled(Occurrences* o, u64 tick_limit) noexcept nogil:
+    """True if no candidate is left."""
+    s = o.solver
+    cdef Heap heap = new_heap(s.memory, s.variables)
+    cdef Words resolvents = new_words(s.memory)
+    cdef u32 var
+    for var in range(s.variables):
+        schedule(o, &heap, var)
+    o.tracks_changes = True
+    while heap.size and may_continue(s, tick_limit):
+        var = heap_pop(&heap)
+        if is_active(s, var):
+            try_variable(o, var, &resolvents)
+        subsume_with_added(o, tick_limit)
+        s.stats.ticks += o.changed.size // 2
+        while o.changed.size:
+            schedule(o, &heap, pop(&o.changed))
+    free_words(&resolvents)
+    free_heap(&heap, s.memory)
+    return not heap.size
+
+
+cdef void raise_bound(Solver* s) noexcept nogil:
+    if s.elimination_bound < s.config.elimination_bound:
+        s.elimination_bound = min(max(2 * s.elimination_bound, 1u), s.config.elimination_bound)
+        for var in range(s.variables):
+            s.flags[var] |= LOOSENED
+
+
+cdef void eliminate(Solver* s, u64 tick_limit) noexcept nogil:
+    cdef Occurrences o
+    cdef u64 budget = tick_limit - s.stats.ticks
+    s.stats.eliminations += 1
+    open_occurrences(s, &o)
+    tick_limit = s.stats.ticks + budget
+    subsume_with_fresh(&o, s.stats.ticks + budget // 2)
+    if eliminate_scheduled(&o, tick_limit):
+        raise_bound(s)
+    close_occurrences(&o)

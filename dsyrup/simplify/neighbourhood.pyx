@@ -1,0 +1,133 @@
+"""The clauses around one variable, loaded into a second, small Solver that answers questions."""
+
+from dsyrup.engine.analyze cimport resolve_conflict
+from dsyrup.engine.arena cimport clause_at
+from dsyrup.engine.clauses cimport attach_clause
+from dsyrup.engine.config cimport FIRST_FIRST, FOCUSED, Config
+from dsyrup.engine.decide cimport decide
+from dsyrup.engine.proof cimport log_added, log_deleted
+from dsyrup.engine.propagate cimport propagate
+from dsyrup.engine.solver cimport (
+    GATE, UNKNOWN, UNSATISFIABLE, add_variables, forget_formula, new_solver,
+)
+from dsyrup.engine.trail cimport backtrack
+from dsyrup.simplify.occurrences cimport live_occurrences
+from dsyrup.support.memory cimport allocate, free_words, new_words, push, release
+from dsyrup.support.native cimport NONE
+from dsyrup.support.random cimport random_bits
+
+
+cdef void open_neighbourhood(Neighbourhood* n, Occurrences* o) noexcept nogil:
+    s = o.solver
+    cdef Config config = s.config
+    if s.helper == NULL:
+        config.mode, config.order = FOCUSED, FIRST_FIRST
+        config.chrono = config.target = config.bump_reasons = 0
+        s.helper = new_solver(s.memory, &config, s.control)
+    n.occurrences = o
+    n.helper = s.helper
+    n.local = <u32*>allocate(s.memory, s.variables * sizeof(u32))
+    n.variables = n.refs = n.lemmas = new_words(s.memory)
+    n.helper.lemmas = &n.lemmas if s.journal != NULL else NULL
+
+
+cdef void close_neighbourhood(Neighbourhood* n) noexcept nogil:
+    n.helper.lemmas = NULL
+    release(n.helper.memory, n.local)
+    free_words(&n.variables)
+    free_words(&n.refs)
+    free_words(&n.lemmas)
+
+
+cdef inline void include_variable(Neighbourhood* n, u32 var) noexcept nogil:
+    if not n.local[var]:
+        push(&n.variables, var)
+        n.local[var] = n.variables.size
+
+
+cdef void include_clauses(Neighbourhood* n, Lit lit, u32 clauses) noexcept nogil:
+    s = n.occurrences.solver
+    entries = live_occurrences(n.occurrences, lit)
+    for i in range(entries.size):
+        if n.refs.size >= clauses:
+            return
+        c = clause_at(s, entries.data[i].ref)
+        s.stats.ticks += 1
+        if not c.flags & GATE:  # borrowed, to mean "taken"
+            c.flags |= GATE
+            push(&n.refs, entries.data[i].ref)
+            for other in c.lits[:c.size]:
+                include_variable(n, other >> 1)
+
+
+cdef void load_helper(Neighbourhood* n) noexcept nogil:
+    s = n.occurrences.solver
+    forget_formula(n.helper)
+    add_variables(n.helper, n.variables.size)
+    for ref in n.refs.data[:n.refs.size]:
+        c = clause_at(s, ref)
+        c.flags &= ~GATE
+        s.scratch.size = 0
+        for lit in c.lits[:c.size]:
+            push(&s.scratch, 2 * (n.local[lit >> 1] - 1) + (lit & 1))
+        attach_clause(n.helper, s.scratch.data, c.size, 0, 0)
+    s.stats.ticks += n.refs.size
+
+
+cdef void centre_on(Neighbourhood* n, u32 centre, u32 depth, u32 clauses) noexcept nogil:
+    """Load the clauses within `depth` steps of the centre, the nearest first."""
+    cdef size_t done = 0, frontier
+    for var in n.variables.data[:n.variables.size]:
+        n.local[var] = 0
+    n.variables.size = n.refs.size = n.lemmas.size = 0
+    include_variable(n, centre)
+    for _ in range(depth):
+        frontier = n.variables.size
+        while done < frontier and n.refs.size < clauses:
+            include_clauses(n, 2 * n.variables.data[done], clauses)
+            include_clauses(n, 2 * n.variables.data[done] + 1, clauses)
+            done += 1
+    load_helper(n)
+
+
+cdef int solve_nearby(Neighbourhood* n, Lit first, Lit second, u64 conflicts) noexcept nogil:
+    """Solve from random phases, assuming the helper's literals that are not NONE."""
+    h = n.helper
+    cdef int status = UNKNOWN
+    cdef u64 start = h.stats.ticks
+    cdef u64 bits = 0
+    conflicts += h.stats.conflicts
+    backtrack(h, 0)
+    for var in range(h.variables):
+        bits = bits >> 1 if var & 63 else random_bits(&h.random)
+        h.phases.saved[var] = 1 if bits & 1 else -1
+    h.assumptions.size = 0
+    if first != NONE:
+        push(&h.assumptions, first)
+    if second != NONE:
+        push(&h.assumptions, second)
+    while status == UNKNOWN and not h.refuted and h.stats.conflicts < conflicts:
+        conflict = propagate(h)
+        if conflict != NULL:
+            resolve_conflict(h, conflict)
+        else:
+            status = decide(h)
+    # The helper's clauses stay in the nearest cache, so its ticks are cheap.
+    n.occurrences.solver.stats.ticks += (h.stats.ticks - start) // 2
+    return UNSATISFIABLE if h.refuted else status
+
+
+cdef void log_lemmas(Neighbourhood* n, bint added) noexcept nogil:
+    """Add the helper's lemmas to the proof, or delete them again."""
+    s = n.occurrences.solver
+    cdef size_t start = 0
+    while start < n.lemmas.size:
+        size = n.lemmas.data[start]
+        s.scratch.size = 0
+        for lit in n.lemmas.data[start + 1:start + 1 + size]:
+            push(&s.scratch, outer_literal(n, lit))
+        if added:
+            log_added(s, s.scratch.data, size)
+        elif size > 1:
+            log_deleted(s, s.scratch.data, size)
+        start += 1 + size

@@ -1,0 +1,129 @@
+"""Moving a formula between its three numberings.
+
+The user's variables may be sparse. The simplifier numbers those that occur, in the same order. The
+search threads number those that survive simplification, and get each clause as a size and literals.
+"""
+
+from libc.stdlib cimport abs
+
+from dsyrup.engine.arena cimport clause_at, store_clause
+from dsyrup.engine.compact cimport attach_all, detach_all
+from dsyrup.engine.proof cimport log_added
+from dsyrup.engine.solver cimport (
+    HEADER_WORDS, REDUNDANT, add_variables, is_active, leave_if_abandoned,
+)
+from dsyrup.engine.trail cimport assign_unit, refute
+from dsyrup.support.memory cimport allocate, push, release
+from dsyrup.support.native cimport Lit, count_bits, u64
+
+
+cdef struct Group:  # of 64 user variables
+    u64 present
+    u64 before  # variables present in earlier groups
+
+
+cdef Group* number_variables(Solver* s, const int* literals, size_t count,
+                             Words* names) noexcept nogil:
+    cdef int largest = 0
+    for literal in literals[:count]:
+        largest = max(largest, abs(literal))
+    groups = <Group*>allocate(s.memory, (largest // 64 + 1) * sizeof(Group))
+    for literal in literals[:count]:
+        groups[abs(literal) >> 6].present |= 1ULL << (abs(literal) & 63)
+    groups[0].present &= ~1ULL
+    for index in range(largest // 64 + 1):
+        groups[index].before = names.size
+        if groups[index].present:
+            for bit in range(64):
+                if (groups[index].present >> bit) & 1:
+                    push(names, 64 * index + bit)
+    return groups
+
+
+cdef inline Lit inner_literal(const Group* groups, int literal) noexcept nogil:
+    group = &groups[abs(literal) >> 6]
+    below = group.present & ((1ULL << (abs(literal) & 63)) - 1)
+    return 2 * (group.before + count_bits(below)) + (literal < 0)
+
+
+cdef void add_input_clause(Solver* s, Lit* lits, size_t count) noexcept nogil:
+    cdef u32 size = 0
+    cdef bint tautology = False
+    for lit in lits[:count]:
+        tautology |= s.marks[lit ^ 1]
+        if not s.marks[lit]:
+            s.marks[lit] = 1
+            lits[size] = lit
+            size += 1
+    for lit in lits[:size]:
+        s.marks[lit] = 0
+    if tautology:
+        return
+    if size == 0:
+        refute(s)
+    elif size == 1:
+        assign_unit(s, lits[0])
+    else:
+        if size < count:  # checkers differ on whether a repeat makes it another clause
+            log_added(s, lits, size)
+        store_clause(s, lits, size, 0, 0)
+
+
+cdef void load_input(Solver* s, const int* literals, size_t count, Words* names) noexcept nogil:
+    """Load zero-terminated DIMACS literals. `names` gets the user's number of each variable."""
+    groups = number_variables(s, literals, count, names)
+    add_variables(s, names.size)
+    s.learnt.size = 0
+    for literal in literals[:count]:
+        if literal:
+            push(&s.learnt, inner_literal(groups, literal))
+            continue
+        add_input_clause(s, s.learnt.data, s.learnt.size)
+        s.learnt.size = 0
+        leave_if_abandoned(s)
+        if s.refuted:
+            break
+    release(s.memory, groups)
+    attach_all(s)
+
+
+cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variables) noexcept nogil:
+    cdef size_t start = 0
+    add_variables(s, variables)
+    while start < count:
+        leave_if_abandoned(s)
+        store_clause(s, words + start + 1, words[start], 0, 0)
+        start += 1 + words[start]
+    attach_all(s)
+
+
+cdef void unload_simplified(Solver* s, u32 first_added, Words* kept, Words* words) noexcept nogil:
+    """Turn the arena into the search threads' formula, in place. The solver is spent.
+
+    `kept` gets the simplifier's number of each variable. Added variables come first, which makes
+    them the last to be decided.
+    """
+    cdef u32 ref = 0
+    cdef size_t end = 0
+    cdef u32 i, var, size
+    detach_all(s)
+    renumbered = <u32*>allocate(s.memory, s.variables * sizeof(u32))
+    for i in range(s.variables):
+        var = (first_added + i) % s.variables
+        if is_active(s, var):
+            renumbered[var] = kept.size
+            push(kept, var)
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        size = c.size
+        leave_if_abandoned(s)
+        if not c.flags & REDUNDANT:
+            s.arena.data[end] = size
+            for i in range(size):
+                lit = s.arena.data[ref + HEADER_WORDS + i]
+                s.arena.data[end + 1 + i] = 2 * renumbered[lit >> 1] + (lit & 1)
+            end += 1 + size
+        ref += HEADER_WORDS + size
+    release(s.memory, renumbered)
+    words[0] = s.arena
+    words.size = end

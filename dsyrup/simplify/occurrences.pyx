@@ -1,0 +1,147 @@
+"""Full occurrence lists of the irredundant clauses, for the techniques that need them.
+
+They take the place of the watch lists while they are open. An entry's `blocker` holds the clause's
+signature. Deleted clauses leave the lists lazily, and redundant ones wait untouched for the close.
+"""
+
+from dsyrup.engine.arena cimport (
+    clause_at, delete_clause, flag_variables, next_ref, store_clause, truncate_clause,
+)
+from dsyrup.engine.compact cimport attach_all, detach_all
+from dsyrup.engine.proof cimport log_added, log_deleted
+from dsyrup.engine.solver cimport FRESH, GARBAGE, LOOSENED, REDUNDANT
+from dsyrup.engine.trail cimport assign_unit
+from dsyrup.engine.watches cimport lay_out_lists, unwatch, watch
+from dsyrup.simplify.removal cimport apply_removals
+from dsyrup.support.memory cimport allocate, extend, free_words, new_words, push, release
+
+
+cdef inline void connect(Solver* s, u32 ref) noexcept nogil:
+    c = clause_at(s, ref)
+    bits = signature(c)
+    for lit in c.lits[:c.size]:
+        watch(s, lit, bits, ref)
+    s.stats.ticks += c.size
+
+
+cdef void open_occurrences(Solver* s, Occurrences* o) noexcept nogil:
+    cdef u32 ref = 0
+    detach_all(s)
+    o.solver = s
+    o.counts = <u32*>allocate(s.memory, 2 * <size_t>s.variables * sizeof(u32))
+    o.propagated = s.cleaned
+    o.eliminated_before = s.eliminated
+    o.added = o.changed = new_words(s.memory)
+    o.tracks_changes = False
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        if not c.flags & REDUNDANT:
+            for lit in c.lits[:c.size]:
+                o.counts[lit] += 1
+        ref = next_ref(s, ref)
+    for i in range(2 * s.variables):
+        s.watches[i].capacity = o.counts[i]
+    lay_out_lists(s)
+    ref = 0
+    while ref < s.arena.size:
+        if not clause_at(s, ref).flags & REDUNDANT:
+            connect(s, ref)
+        ref = next_ref(s, ref)
+    propagate_occurrences(o)
+
+
+cdef void close_occurrences(Occurrences* o) noexcept nogil:
+    s = o.solver
+    release(s.memory, o.counts)
+    free_words(&o.added)
+    free_words(&o.changed)
+    if s.eliminated != o.eliminated_before:
+        apply_removals(s)
+    attach_all(s)
+
+
+cdef WatchList* live_occurrences(Occurrences* o, Lit lit) noexcept nogil:
+    s = o.solver
+    cdef WatchList* entries = &s.watches[lit]
+    cdef u32 kept = 0
+    if entries.size != o.counts[lit]:
+        for i in range(entries.size):
+            if not clause_at(s, entries.data[i].ref).flags & GARBAGE:
+                entries.data[kept] = entries.data[i]
+                kept += 1
+        s.stats.ticks += entries.size
+        entries.size = kept
+    return entries
+
+
+cdef inline void count_literal(Occurrences* o, Lit lit, int change) noexcept nogil:
+    o.counts[lit] += change
+    if o.tracks_changes:
+        push(&o.changed, lit >> 1)
+
+
+cdef void add_irredundant(Occurrences* o, const Lit* lits, u32 size) noexcept nogil:
+    """Log and connect a clause that is not empty, or assign it if it is a unit."""
+    s = o.solver
+    if size == 1:
+        assign_unit(s, lits[0])
+        return
+    log_added(s, lits, size)
+    ref = store_clause(s, lits, size, 0, 0)
+    connect(s, ref)
+    flag_variables(s, lits, size, FRESH)
+    for lit in lits[:size]:
+        count_literal(o, lit, 1)
+    push(&o.added, ref)
+
+
+cdef void remove_irredundant(Occurrences* o, Clause* c) noexcept nogil:
+    for lit in c.lits[:c.size]:
+        count_literal(o, lit, -1)
+    delete_clause(o.solver, c)
+
+
+cdef void shorten(Occurrences* o, u32 ref, Lit unwanted) noexcept nogil:
+    """Take a literal out of a clause, leaving the clause's entry in that literal's list."""
+    s = o.solver
+    c = clause_at(s, ref)
+    cdef Lit* lits = c.lits
+    cdef u32 size = 0
+    if c.size == 2:
+        assign_unit(s, lits[0] ^ lits[1] ^ unwanted)
+        remove_irredundant(o, c)
+        return
+    s.scratch.size = 0
+    extend(&s.scratch, lits, c.size)
+    for lit in s.scratch.data[:c.size]:
+        if lit != unwanted:
+            lits[size] = lit
+            size += 1
+    log_added(s, lits, size)
+    log_deleted(s, s.scratch.data, c.size)
+    truncate_clause(c, size)
+    flag_variables(s, lits, size, FRESH)
+    s.flags[unwanted >> 1] |= LOOSENED
+    count_literal(o, unwanted, -1)
+    push(&o.added, ref)
+
+
+cdef void remove_literal(Occurrences* o, u32 ref, Lit unwanted) noexcept nogil:
+    unwatch(o.solver, unwanted, ref)
+    shorten(o, ref, unwanted)
+
+
+cdef void propagate_occurrences(Occurrences* o) noexcept nogil:
+    """Apply new units, so that no connected clause has an assigned literal."""
+    s = o.solver
+    while o.propagated < s.trail_size and not s.refuted:
+        lit = s.trail[o.propagated]
+        o.propagated += 1
+        entries = live_occurrences(o, lit)
+        for i in range(entries.size):
+            remove_irredundant(o, clause_at(s, entries.data[i].ref))
+        entries.size = 0
+        entries = live_occurrences(o, lit ^ 1)
+        for i in range(entries.size):
+            shorten(o, entries.data[i].ref, lit ^ 1)
+        entries.size = 0

@@ -1,0 +1,36 @@
+"""Model reconstruction (Järvisalo, Heule and Biere, "Inprocessing rules", 2012).
+
+A clause that goes with its variable is stacked, with that variable's literal as its witness. Going
+through the stack backwards, the witness of each falsified clause is made true. An entry is the
+witness, the other literals, and their total number.
+"""
+
+from dsyrup.support.memory cimport push
+
+
+cdef void save_clause(Solver* s, Lit witness, const Lit* lits, u32 size) noexcept nogil:
+    push(&s.extension, witness)
+    for lit in lits[:size]:
+        if lit != witness:
+            push(&s.extension, lit)
+    push(&s.extension, size)
+
+
+cdef void extend_model(const u32* extension, size_t size, i8* model) noexcept nogil:
+    """`model` holds 1 or 0 for each variable."""
+    cdef size_t end
+    while size:
+        end = size - 1
+        size = end - extension[end]
+        for lit in extension[size:end]:
+            if model[lit >> 1] != lit & 1:
+                break
+        else:
+            model[extension[size] >> 1] ^= 1
+
+
+cdef void read_model(const Solver* s, i8* model) noexcept nogil:
+    """The solver's assignment, extended to the variables that it has removed."""
+    for var in range(s.variables):
+        model[var] = s.values[2 * var] > 0
+    extend_model(s.extension.data, s.extension.size, model)

@@ -1,0 +1,52 @@
+"""Taking a variable out of the search, by elimination or in favour of an equivalent literal."""
+
+from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref
+from dsyrup.engine.clauses cimport resolve_alias
+from dsyrup.engine.compact cimport rewrite_clause
+from dsyrup.engine.proof cimport log_added
+from dsyrup.engine.queue cimport dequeue
+from dsyrup.engine.solver cimport ELIMINATED, FROZEN, GARBAGE, REDUNDANT, Clause, is_active
+from dsyrup.simplify.reconstruct cimport save_clause
+from dsyrup.support.native cimport require
+
+
+cdef void remove_variable(Solver* s, u32 var) noexcept nogil:
+    require(is_active(s, var) and not s.flags[var] & FROZEN, "only a free variable is removed")
+    s.flags[var] |= ELIMINATED
+    s.eliminated += 1
+    dequeue(s, var)
+
+
+cdef void replace_variable(Solver* s, Lit lit, Lit replacement) noexcept nogil:
+    """The equivalence stays in the proof for good, since imports are rewritten by it."""
+    cdef Lit[2] pair
+    for sign in range(2):
+        pair[0], pair[1] = lit ^ sign, replacement ^ sign ^ 1
+        log_added(s, pair, 2)
+        save_clause(s, pair[0], pair, 2)
+    s.aliases[lit >> 1] = 1 + (replacement ^ (lit & 1))
+    remove_variable(s, lit >> 1)
+    s.stats.substituted += 1
+
+
+cdef inline void update_clause(Solver* s, Clause* c) noexcept nogil:
+    cdef bint outdated = False
+    for lit in c.lits[:c.size]:
+        if s.flags[lit >> 1] & ELIMINATED:
+            if s.flags[resolve_alias(s, lit) >> 1] & ELIMINATED:
+                require(c.flags & REDUNDANT, "elimination leaves no irredundant clause behind")
+                delete_clause(s, c)
+                return
+            outdated = True
+    if outdated:
+        rewrite_clause(s, c)
+
+
+cdef void apply_removals(Solver* s) noexcept nogil:
+    """While detached: rewrite or delete every clause that has a removed variable."""
+    cdef u32 ref = 0
+    while ref < s.arena.size:
+        if not clause_at(s, ref).flags & GARBAGE:
+            update_clause(s, clause_at(s, ref))
+        ref = next_ref(s, ref)
+    s.stats.ticks += s.arena.size // 8

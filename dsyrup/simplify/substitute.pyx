@@ -1,0 +1,113 @@
+"""Equivalent-literal substitution.
+
+Literals on a cycle of binary implications are equal, and one of them can stand for all. The cycles
+are the strongly connected components, found by Tarjan's algorithm without recursion. The smallest
+variable is kept, so that all threads make the same choice.
+"""
+
+from dsyrup.engine.compact cimport attach_all, detach_all
+from dsyrup.engine.solver cimport BINARY, FROZEN, is_active, may_continue
+from dsyrup.engine.trail cimport assign_unit
+from dsyrup.simplify.removal cimport apply_removals, replace_variable
+from dsyrup.support.memory cimport Words, allocate, free_words, new_words, pop, push, release
+from dsyrup.support.native cimport NEVER, NONE, Lit, u32
+
+cdef enum:
+    MAX_ROUNDS = 3
+
+
+cdef struct Visit:  # by literal
+    u32 number  # in order of discovery, from 1
+    u32 lowest  # the lowest number within reach; NONE once its component is complete
+    u32 edge  # the next watch to follow
+
+
+cdef struct Components:
+    Visit* visits
+    u32 count
+    Words path
+    Words pending  # visited, and not yet in a component
+    Words pairs  # a literal, then its replacement
+    Lit contradictory  # a literal that equals its negation
+
+
+cdef void close_component(Solver* s, Components* g, Lit root) noexcept nogil:
+    cdef size_t start = g.pending.size - 1
+    cdef Lit leader = root
+    while g.pending.data[start] != root:
+        start -= 1
+    for lit in g.pending.data[start:g.pending.size]:
+        frozen, leader_frozen = s.flags[lit >> 1] & FROZEN, s.flags[leader >> 1] & FROZEN
+        if frozen > leader_frozen or (frozen == leader_frozen and lit < leader):
+            leader = lit
+    for lit in g.pending.data[start:g.pending.size]:
+        g.visits[lit].lowest = NONE
+        if lit == leader ^ 1:
+            g.contradictory = leader
+        # The mirror image of a component has the same variables: take one of the two.
+        elif lit != leader and not leader & 1 and not s.flags[lit >> 1] & FROZEN:
+            push(&g.pairs, lit)
+            push(&g.pairs, leader)
+    g.pending.size = start
+
+
+cdef inline void enter(Components* g, Lit lit) noexcept nogil:
+    g.count += 1
+    g.visits[lit].number = g.visits[lit].lowest = g.count
+    push(&g.path, lit)
+    push(&g.pending, lit)
+
+
+cdef void explore(Solver* s, Components* g, Lit root) noexcept nogil:
+    enter(g, root)
+    while g.path.size:
+        lit = g.path.data[g.path.size - 1]
+        visit = &g.visits[lit]
+        watches = &s.watches[lit ^ 1]
+        while visit.edge < watches.size:
+            entry = watches.data[visit.edge]
+            if entry.ref == BINARY and not s.values[entry.blocker]:
+                if not g.visits[entry.blocker].number:
+                    enter(g, entry.blocker)  # this edge is looked at again on the way back
+                    break
+                visit.lowest = min(visit.lowest, g.visits[entry.blocker].lowest)
+            visit.edge += 1
+        else:
+            s.stats.ticks += 1 + watches.size // 8
+            pop(&g.path)
+            if visit.lowest == visit.number:
+                close_component(s, g, lit)
+
+
+cdef bint substitute_once(Solver* s) noexcept nogil:
+    cdef Components g
+    cdef Lit lit
+    g.visits = <Visit*>allocate(s.memory, 2 * <size_t>s.variables * sizeof(Visit))
+    g.count = 0
+    g.path = g.pending = g.pairs = new_words(s.memory)
+    g.contradictory = NONE
+    for lit in range(2 * s.variables):
+        if not g.visits[lit].number and is_active(s, lit >> 1):
+            explore(s, &g, lit)
+    release(s.memory, g.visits)
+    cdef bint found = g.pairs.size > 0
+    if g.contradictory != NONE:
+        assign_unit(s, g.contradictory)
+        assign_unit(s, g.contradictory ^ 1)
+    elif found:
+        for i in range(0, g.pairs.size, 2):
+            replace_variable(s, g.pairs.data[i], g.pairs.data[i + 1])
+        detach_all(s)
+        apply_removals(s)
+        attach_all(s)
+    free_words(&g.path)
+    free_words(&g.pending)
+    free_words(&g.pairs)
+    return found
+
+
+cdef void substitute(Solver* s, u64 tick_limit) noexcept nogil:
+    """A round is linear and cannot be cut short, so the limit only decides on further rounds."""
+    for done in range(MAX_ROUNDS):
+        if not may_continue(s, tick_limit if done else NEVER) or not substitute_once(s):
+            return

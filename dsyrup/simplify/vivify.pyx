@@ -1,0 +1,93 @@
+"""Choosing the clauses to vivify, tier by tier.
+
+Clauses are tried in an order that lets neighbours share their first decisions: the commonest
+literals first, and clauses with the same first literals together (Biere, CaDiCaL, 2017).
+"""
+
+from dsyrup.engine.arena cimport clause_at, next_ref
+from dsyrup.engine.propagate cimport propagate_root
+from dsyrup.engine.solver cimport (
+    GARBAGE, IMPORTED, NEW_IMPORT, REDUNDANT, STANDBY, VIVIFIED, Clause, may_continue,
+)
+from dsyrup.engine.trail cimport backtrack
+from dsyrup.simplify.vivify_clause cimport vivify_clause
+from dsyrup.support.memory cimport (
+    Keys, allocate, free_keys, item_at, new_keys, push_key, release,
+)
+from dsyrup.support.native cimport u32
+from dsyrup.support.random cimport scramble
+from dsyrup.support.sort cimport sort_keys
+
+cdef enum:
+    CORE
+    MIDDLE
+    LOCAL
+    IRREDUNDANT
+
+
+cdef inline int tier_of(const Solver* s, const Clause* c) noexcept nogil:
+    if not c.flags & REDUNDANT:
+        return IRREDUNDANT
+    if c.glue <= s.tiers[0].core:
+        return CORE
+    return MIDDLE if c.glue <= s.tiers[0].middle else LOCAL
+
+
+cdef u32 order_key(const Clause* c, const u32* counts) noexcept nogil:
+    """Equal for clauses with the same two commonest literals, and near for the same first."""
+    cdef u64 first = 0, second = 0, rank
+    for lit in c.lits[:c.size]:
+        rank = <u64>counts[lit] << 32 | lit
+        second = max(second, min(first, rank))
+        first = max(first, rank)
+    return (scramble(<u32>first) & 0x7FFFF000) | (scramble(<u32>second) & 0xFFF)
+
+
+cdef void list_candidates(Solver* s, int tier, Keys* candidates, u32* counts) noexcept nogil:
+    """Those not tried yet come first."""
+    cdef u32 ref = 0
+    cdef bint untried = False
+    cdef int excluded = GARBAGE | STANDBY
+    if s.config.vivify_imports < 2:
+        excluded |= NEW_IMPORT if s.config.vivify_imports else IMPORTED
+    while ref < s.arena.size:
+        c = clause_at(s, ref)
+        if not c.flags & excluded and tier_of(s, c) == tier:
+            push_key(candidates, 0, ref)
+            untried |= not c.flags & VIVIFIED
+            for lit in c.lits[:c.size]:
+                counts[lit] += 1
+        ref = next_ref(s, ref)
+    for i in range(candidates.size):
+        c = clause_at(s, item_at(candidates, i))
+        if not untried:
+            c.flags &= ~VIVIFIED
+        key = order_key(c, counts) | (0x80000000u if c.flags & VIVIFIED else 0)
+        candidates.data[i] |= <u64>key << 32
+    sort_keys(candidates)
+    s.stats.ticks += s.arena.size // 32 + candidates.size
+
+
+cdef void vivify_tier(Solver* s, int tier, u64 tick_limit) noexcept nogil:
+    cdef Keys candidates = new_keys(s.memory)
+    counts = <u32*>allocate(s.memory, 2 * <size_t>s.variables * sizeof(u32))
+    list_candidates(s, tier, &candidates, counts)
+    for i in range(candidates.size):
+        if not may_continue(s, tick_limit):
+            break
+        vivify_clause(s, item_at(&candidates, i), counts)
+    backtrack(s, 0)
+    propagate_root(s)
+    release(s.memory, counts)
+    free_keys(&candidates)
+
+
+cdef void vivify(Solver* s, u64 tick_limit) noexcept nogil:
+    cdef u32[4] shares = [3, 3, 1, s.config.vivify_irredundant]
+    cdef u32 left = 7 + s.config.vivify_irredundant
+    s.probing = True
+    for tier in range(4):
+        if shares[tier] and may_continue(s, tick_limit):
+            vivify_tier(s, tier, s.stats.ticks + (tick_limit - s.stats.ticks) * shares[tier] // left)
+        left -= shares[tier]
+    s.probing = False

@@ -1,0 +1,1 @@
+"""Private: what the threads do with the engine."""

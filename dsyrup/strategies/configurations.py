@@ -1,0 +1,51 @@
+"""The settings of each search thread of a job, numbered across all its ranks."""
+
+from __future__ import annotations
+
+from dsyrup.tuning import TUNABLES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup.options import Options
+
+ALTERNATE, FOCUSED, STABLE, GLUCOSE = range(4)
+SHUFFLED = 2
+
+# Any first few threads should complement one another, so opposites follow each other.
+VARIANTS: list[dict[str, int]] = [
+    {"stable_share": 80},
+    {"stable_share": 20, "phase": 0, "order": 1},
+    {"mode": STABLE, "phase": 0},
+    {"mode": FOCUSED},
+    {"target": 2, "order": 1, "walk": 200},
+    {"mode": GLUCOSE, "phase": 0, "target": 0, "chrono": 0},
+    {"mode": STABLE, "order": 1, "luby_unit": 256, "decay": 25},
+    {"mode": FOCUSED, "phase": 0, "bump_reasons": 0, "vivify": 400},
+]
+SIMPLIFICATIONS = ("preprocess", "probe_interval", "eliminate_interval")
+
+
+def base_configuration(options: Options) -> dict[str, int]:
+    config = {name: tunable.default for name, tunable in TUNABLES.items()}
+    return {**config, **_demands(options), "seed": options.seed}
+
+
+def _demands(options: Options) -> dict[str, int]:
+    return {**options.tuning, **dict.fromkeys(() if options.simplify else SIMPLIFICATIONS, 0)}
+
+
+def thread_configuration(options: Options, index: int, total: int) -> dict[str, int]:
+    config = base_configuration(options)
+    lap, place = divmod(index, len(VARIANTS))
+    if total > 1:
+        config.update(VARIANTS[place])
+    config["sweep_backwards"] = index % 2
+    if lap:  # the cycles have coprime lengths, so the combinations are slow to repeat
+        config["order"] = SHUFFLED
+        config["phase"] ^= lap % 2
+        config["decay"] = (50, 80, 35, 120, 20)[lap % 5]
+        config["restart_margin"] = (10, 5, 20)[lap % 3]
+        config["luby_unit"] = (1024, 512, 128, 2048, 256, 64, 4096)[lap % 7]
+        config["rephase"] += lap
+    config["seed"] = (options.seed * 0xD1342543DE82EF95 + index * 0xDA942042E4DD58B5) % 2**64
+    return {**config, **_demands(options)}

@@ -1,0 +1,65 @@
+"""Keeping a process within its memory: fewer threads, then fewer clauses, and at last a stop."""
+
+from __future__ import annotations
+
+import time
+
+from dsyrup.cluster.resources import MB, used_memory
+from dsyrup.strategies.session import OUT_OF_MEMORY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup._core import Worker
+    from dsyrup.strategies.session import Session
+
+ECONOMIZE_AT = 0.8
+RETIRE_AT = 0.9
+STOP_AT = 0.97
+CHECK_INTERVAL = 0.05
+RETIREMENT_SECONDS = 0.25  # for a thread to give its memory back
+
+
+def affordable_threads(session: Session, formula_bytes: int, variables: int) -> int:
+    # The arena and watches, then as much again while simplifying; and room to learn.
+    each = 5 * formula_bytes + 200 * variables + 16 * MB
+    fitting = max(int(ECONOMIZE_AT * session.memory - used_memory()) // each, 1)
+    if fitting < session.threads:
+        session.report.warn(
+            f"{session.memory // MB} MB of memory holds {fitting} of {session.threads} threads"
+            f" for this formula, so rank {session.team.rank} starts {fitting}",
+            any_rank=True,
+        )
+    return min(fitting, session.threads)
+
+
+class MemoryGuard:
+    def __init__(self, session: Session, workers: list[Worker]) -> None:
+        self._session = session
+        self._running = dict(enumerate(workers))
+        self._next_check = 0.0
+
+    def lose(self, index: int) -> None:
+        """A thread has ended for want of memory. Any thread may call this."""
+        if self._running.pop(index, None) is None:
+            return
+        if not self._running:
+            self._session.stopper.stop(OUT_OF_MEMORY)
+            return
+        self._session.report.warn(
+            f"memory is short: rank {self._session.team.rank} retires thread {index}", any_rank=True
+        )
+
+    def check(self) -> None:
+        if time.monotonic() < self._next_check:
+            return
+        self._next_check = time.monotonic() + CHECK_INTERVAL
+        share = used_memory() / self._session.memory
+        running = list(self._running.items())
+        if share > ECONOMIZE_AT:
+            for _, worker in running:
+                worker.economize()
+        if running and share > (RETIRE_AT if len(running) > 1 else STOP_AT):
+            index, worker = running[-1]
+            worker.stop()
+            self.lose(index)
+            self._next_check = time.monotonic() + RETIREMENT_SECONDS

@@ -1,0 +1,141 @@
+"""A run's proof: a journal for each thread while it searches, merged by rank 0 at the end.
+
+Journals are files without names, so no way of ending the run leaves one behind. Rank 0 pulls the
+other ranks' journals through MPI a chunk at a time, and needs no shared file system.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+
+from dsyrup.errors import InternalError, OutputError, printable
+from dsyrup.formats.output_file import OutputFile
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import IO
+
+    from dsyrup.strategies.session import Session
+
+NO_JOURNAL = -1
+MERGE_BYTES = 1 << 26  # of all journals together, in memory at one time
+
+
+class InterruptedMergeError(Exception):
+    pass
+
+
+class Proof:
+    """Does nothing if no proof was asked for."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._path = session.options.proof
+        self._target: OutputFile | None = None
+        self._folder: str | None = None
+        self._files: list[IO[bytes]] = []
+        self._journals: list[int] = []
+        self.simplifier_journal = NO_JOURNAL
+
+    def open(self) -> None:
+        """Before any work, so that a path that cannot be written is refused early."""
+        if self._path is None:
+            return
+        if self._session.team.rank == 0:
+            self._target = OutputFile(self._path, "proof")
+            self._folder = self._target.folder
+            self.simplifier_journal = self._new_file()
+
+    def new_journal(self) -> int:
+        if self._path is None:
+            return NO_JOURNAL
+        self._journals.append(self._new_file())
+        return self._journals[-1]
+
+    def _new_file(self) -> int:
+        import tempfile
+
+        with self.reporting():
+            self._files.append(tempfile.TemporaryFile(buffering=0, dir=self._folder))  # noqa: SIM115
+        return self._files[-1].fileno()
+
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            rank = self._session.team.rank
+            where = f" in the temporary folder of rank {rank}" if self._folder is None else ""
+            raise OutputError(
+                f"{printable(self._path or '')}: cannot write the proof{where}: {error.strerror}"
+            ) from None
+
+    @property
+    def lease(self) -> int:
+        """Microseconds for which a shared clause stays in the proof, and may be imported."""
+        options = self._session.options
+        if self._path is None:
+            return 0
+        in_transit = 3 * options.cycle if options.exchange in ("partial", "pure") else 0
+        return options.tuned("lease_ms") * 1000 + int(in_transit * 1e6)
+
+    def write(self, names: Callable[[], tuple[memoryview, memoryview]]) -> bool:
+        """Collective. False if it was interrupted, which leaves no file."""
+        if self._path is None:
+            return True
+        session, team = self._session, self._session.team
+        counts = team.all_gather(len(self._journals))
+        share = max(MERGE_BYTES // max(sum(counts), 1), 4096)
+        self._chunk = min(share, 1 << 20, session.options.tuned("chunk_bytes"))
+        for file in self._files:
+            file.seek(0)
+        whole = False
+        if self._target is None:
+            team.answer(lambda index: self._read(self._journals[index]))
+        else:
+            try:
+                self._merge(self._target, counts, *names())
+                whole = True
+            except InterruptedMergeError:
+                pass
+            except Exception as problem:
+                session.note(problem)
+            team.dismiss()
+        session.agree()
+        return team.broadcast(whole)
+
+    def _read(self, descriptor: int) -> bytes:
+        return os.read(descriptor, self._chunk)
+
+    def _fetch(self, rank: int, index: int) -> bytes:
+        if self._session.stopper.interrupted:
+            raise InterruptedMergeError
+        if rank:
+            return self._session.team.ask(rank, index)
+        return self._read(self._journals[index] if index >= 0 else self.simplifier_journal)
+
+    def _merge(
+        self, target: OutputFile, counts: list[int], names: memoryview, search_names: memoryview
+    ) -> None:
+        from dsyrup.formats._proof_merge import ProofMerger
+
+        readers: list[Callable[[], bytes]] = [
+            functools.partial(self._fetch, rank, index)
+            for rank, count in enumerate(counts)
+            for index in range(count)
+        ]
+        with target.writing() as write:
+            merger = ProofMerger(write, self._session.options.proof_format == "binary")
+            merger.copy(functools.partial(self._fetch, 0, -1), names)
+            if readers:
+                merger.merge(readers, search_names, self.lease)
+            if not merger.refuted:
+                raise InternalError("internal error: the proof does not reach the empty clause")
+            merger.flush()
+
+    def close(self) -> None:
+        for file in self._files:
+            file.close()

@@ -1,0 +1,103 @@
+"""A run's statistics, as `--stats-json` and `Result.stats` give them. docs/usage.md has the keys."""
+
+from __future__ import annotations
+
+from dsyrup import _core
+from dsyrup.cluster.resources import MB, peak_memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from dsyrup.cluster.team import Exchange
+    from dsyrup.result import Status
+    from dsyrup.sharing.node import NodeBuffer
+    from dsyrup.strategies.preparation import Preparation
+    from dsyrup.strategies.session import Session
+
+FORMAT_VERSION = 1
+THREAD_KEYS = (
+    *("conflicts", "decisions", "propagations", "restarts", "ticks"),
+    *("exported", "imported", "imported_literals", "promoted", "useful", "dropped"),
+)
+NETWORK_KEYS = ("sent", "received", "kept", "messages_sent", "messages_received", "send_seconds")
+
+
+class RankStatistics:
+    def __init__(self, session: Session) -> None:
+        self.host = session.machines[session.team.rank].host
+        self.threads = session.threads
+        self.search_seconds = 0.0
+        self.counters: list[dict[str, int]] = []
+        self.network: dict[str, float] = dict.fromkeys(NETWORK_KEYS, 0)
+        self.dropped_in_transit = 0
+        self.delays: dict[float, int] = {}
+        self.peak_memory = 0
+
+    def record(self, workers: list[_core.Worker], node: NodeBuffer, exchange: Exchange) -> None:
+        self.counters = [worker.statistics() for worker in workers]
+        self.network = {
+            "sent": exchange.sent,
+            "received": node.received,
+            "kept": node.kept,
+            "messages_sent": exchange.messages_sent,
+            "messages_received": exchange.messages_received,
+            "send_seconds": node.send_seconds,
+        }
+        self.dropped_in_transit = node.dropped + exchange.dropped
+        self.delays = node.delay_counts
+
+    def finished(self) -> RankStatistics:
+        self.peak_memory = peak_memory()
+        return self
+
+    def summary(self) -> dict[str, Any]:
+        totals = _sums(self.counters, THREAD_KEYS)
+        totals["dropped"] += self.dropped_in_transit
+        return {
+            "host": self.host,
+            "threads": self.threads,
+            "peak_memory_mb": round(self.peak_memory / MB, 1),
+            **totals,
+            **self.network,
+            "per_thread": [_sums([thread], THREAD_KEYS) for thread in self.counters],
+        }
+
+
+def _sums(rows: list[dict[str, Any]], keys: Iterable[str]) -> dict[str, Any]:
+    return {key: sum(row.get(key, 0) for row in rows) for key in keys}
+
+
+def _median_delay(ranks: list[RankStatistics]) -> float | None:
+    counts = sorted(pair for rank in ranks for pair in rank.delays.items())
+    left = sum(count for _, count in counts) / 2
+    for delay, count in counts:
+        left -= count
+        if left <= 0:
+            return round(delay, 3)
+    return None
+
+
+def job_statistics(
+    session: Session, status: Status, preparation: Preparation, ranks: list[RankStatistics]
+) -> dict[str, Any]:
+    per_rank = [rank.summary() for rank in ranks]
+    engines = [preparation.counters, *(thread for rank in ranks for thread in rank.counters)]
+    return {
+        "version": FORMAT_VERSION,
+        "status": status.name,
+        "stop_reason": session.stopper.reason if status.name == "UNKNOWN" else None,
+        "wall_seconds": round(session.stopper.elapsed(), 4),
+        "read_seconds": round(preparation.read_seconds, 4),
+        "simplify_seconds": round(preparation.simplify_seconds, 4),
+        "search_seconds": round(ranks[0].search_seconds, 4),
+        "ranks": len(ranks),
+        "threads": max(rank.threads for rank in ranks),
+        "total_threads": sum(rank.threads for rank in ranks),
+        **_sums(per_rank, THREAD_KEYS + NETWORK_KEYS),
+        "median_delay_ms": _median_delay(ranks),
+        "peak_memory_mb": max(rank["peak_memory_mb"] for rank in per_rank),
+        "per_rank": per_rank,
+        "counters": _sums(engines, _core.COUNTERS),
+    }

@@ -1,0 +1,1 @@
+"""Private: memory, vectors, sorting and the proof journal, for all native code."""

@@ -1,0 +1,89 @@
+"""Private: the engine's settings. They may change in any release.
+
+Most are fields of `Config` in engine/config.pxd. Shares are thousandths of the search's ticks, and
+0 switches a technique off. `stress` holds the values with which the fuzzer makes small formulas
+reach the code that only large ones would.
+"""
+
+from __future__ import annotations
+
+
+class Tunable:
+    __slots__ = ("default", "help", "highest", "lowest", "stress")
+
+    def __init__(
+        self, default: int, bounds: tuple[int, int], stress: tuple[int, ...], help: str
+    ) -> None:
+        self.default = default
+        self.lowest, self.highest = bounds
+        self.stress = stress
+        self.help = help
+
+
+SWITCH = (0, 1)
+LEVELS = (0, 2)
+SHARE = (0, 10_000)
+COUNT = (0, 10**9)
+POSITIVE = (1, 10**9)
+OFF = (0,)
+
+TUNABLES = {
+    # Search
+    "mode": Tunable(0, (0, 3), (1, 2, 3), "0 alternate, 1 focused, 2 stable, 3 Glucose"),
+    "mode_interval": Tunable(1000, POSITIVE, (2, 10), "conflicts before the first switch"),
+    "stable_share": Tunable(50, (1, 99), (10, 90), "percent of the ticks for stable mode"),
+    "order": Tunable(0, (0, 2), (1, 2), "first decisions: 0 last, 1 first, 2 shuffled"),
+    "phase": Tunable(1, SWITCH, OFF, "the initial phase"),
+    "decay": Tunable(50, (1, 500), (5, 500), "thousandths that scores lose at each conflict"),
+    "target": Tunable(1, LEVELS, (0, 2), "target phases: 1 in stable mode, 2 always"),
+    "rephase": Tunable(1000, COUNT, (1, 5), "conflicts between rephasings"),
+    "walk": Tunable(50, SHARE, OFF, "share of local search"),
+    "lucky": Tunable(1, SWITCH, (0, 0), "try four simple assignments first"),
+    "restart_margin": Tunable(10, (0, 1000), (0, 1), "percent by which glue must worsen"),
+    "luby_unit": Tunable(1024, (1, 10**6), (1, 4), "conflicts in stable mode's shortest run"),
+    "block_after": Tunable(10_000, COUNT, (0, 1), "conflicts before Glucose blocks restarts"),
+    "reuse_trail": Tunable(1, LEVELS, (0, 2), "at restarts: 1 in focused mode, 2 always"),
+    "chrono": Tunable(100, COUNT, (1, 2), "longer jumps go back one level only"),
+    "shrink": Tunable(1, SWITCH, OFF, "replace each level of a learnt clause by its UIP"),
+    "bump_reasons": Tunable(2, LEVELS, OFF, "reason-side bumping: 1 in stable mode, 2 always"),
+    "reduce_interval": Tunable(1000, POSITIVE, (2, 10), "conflicts between reductions"),
+    "reduce_share": Tunable(90, (50, 100), (50, 100), "percent of candidates deleted, in the end"),
+    "dynamic_tiers": Tunable(1, SWITCH, OFF, "move the tiers' borders with use"),
+    "middle_life": Tunable(1, (0, 30), (0, 5), "idle reductions that the middle tier survives"),
+    # Sharing
+    "export_glue": Tunable(2, (0, 255), (1, 255), "clauses up to this glue leave at once"),
+    "lazy_glue": Tunable(6, (0, 255), (0, 255), "and up to this when seen twice"),
+    "export_size": Tunable(40, (2, 255), (2, 255), "no longer clause is exported"),
+    "export_vivified": Tunable(1, SWITCH, OFF, "export a clause again when it gets shorter"),
+    "direct_size": Tunable(3, (2, 255), (2, 2), "imports up to this size skip standby"),
+    "direct_glue": Tunable(2, (0, 255), (0, 0), "and so do those up to this glue"),
+    "import_penalty": Tunable(0, (0, 255), (1, 2), "added to the glue of an import"),
+    "import_interval": Tunable(100, COUNT, (1, 3), "conflicts after which to import anyway"),
+    "standby_life": Tunable(2, (0, 255), (0, 1), "reductions that a standby clause survives"),
+    # Simplification
+    "preprocess": Tunable(100, SHARE, (0, 1), "percent of the usual effort before search"),
+    "head_start": Tunable(10**7, COUNT, (0, 10**9), "ticks of search credited at the start"),
+    "probe_interval": Tunable(2000, COUNT, (1, 5), "conflicts between probing rounds"),
+    "probe_growth": Tunable(2, (0, 4), (0, 0), "how fast that interval grows"),
+    "probe": Tunable(20, SHARE, OFF, "share of failed-literal probing"),
+    "vivify": Tunable(200, SHARE, OFF, "share of vivification"),
+    "vivify_irredundant": Tunable(2, (0, 100), OFF, "its weight for these, against 7 for learnt"),
+    "vivify_imports": Tunable(1, LEVELS, (0, 2), "vivify imports: 1 once used, 2 all"),
+    "substitute": Tunable(20, SHARE, OFF, "share of equivalent-literal substitution"),
+    "congruence": Tunable(20, SHARE, OFF, "share of congruence closure"),
+    "sweep": Tunable(50, SHARE, OFF, "share of SAT sweeping"),
+    "sweep_clauses": Tunable(256, (1, 10**6), (8, 30), "in its first neighbourhoods"),
+    "sweep_backwards": Tunable(0, SWITCH, (1,), "sweep from the last variable"),
+    "subsume": Tunable(1, SWITCH, OFF, "subsumption and self-subsuming resolution"),
+    "eliminate": Tunable(100, SHARE, OFF, "share of variable elimination"),
+    "eliminate_interval": Tunable(5000, COUNT, (2, 10), "conflicts between eliminations"),
+    "elimination_rounds": Tunable(1, (0, 10), (0, 3), "before search"),
+    "elimination_bound": Tunable(16, (0, 1000), (0, 2), "most clauses that one may add"),
+    "gates": Tunable(1, SWITCH, OFF, "use definitions in elimination"),
+    "factor": Tunable(1, SWITCH, OFF, "bounded variable addition"),
+    "factor_gain": Tunable(2, POSITIVE, (1, 1), "clauses that an added variable must save"),
+    # The job: read outside the search threads, and not in `Config`
+    "import_volume": Tunable(6000, POSITIVE, (1, 100), "literals a thread gets per million ticks"),
+    "lease_ms": Tunable(5000, POSITIVE, (1, 2), "how long the proof keeps a shared clause"),
+    "chunk_bytes": Tunable(1 << 26, (1, 1 << 30), (99, 1000), "of a broadcast or a proof transfer"),
+}

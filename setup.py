@@ -1,0 +1,51 @@
+"""Compiles every .pyx file. DSYRUP_BUILD picks a flavour: release, debug, address or thread."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = ["-g", "-DDSYRUP_DEBUG=1"]
+FLAVOURS = {
+    "release": ["-O3", "-g0"],
+    "debug": ["-O2", *CHECKED],
+    "address": ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", *CHECKED],
+    "thread": ["-O1", "-fsanitize=thread", *CHECKED],
+}
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "infer_types": True,
+    "auto_pickle": False,
+}
+
+flags = [
+    *FLAVOURS[os.environ.get("DSYRUP_BUILD", "release")],
+    *os.environ.get("DSYRUP_CFLAGS", "").split(),
+    "-w",  # warnings would be about Cython's C, not ours
+    "-fno-strict-aliasing",  # the arena is read both as words and as clauses
+]
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=["."],
+        depends=["dsyrup/support/native.h"],
+        extra_compile_args=flags,
+        extra_link_args=flags,
+    )
+    for source in sorted(Path("dsyrup").rglob("*.pyx"))
+]
+jobs = min(os.cpu_count() or 1, 8)
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        ext_modules=cythonize(
+            extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=jobs
+        ),
+        options={"build_ext": {"parallel": jobs}},
+    )
