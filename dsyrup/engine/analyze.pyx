@@ -4,7 +4,7 @@ A very long jump is cut to one level, since most of what it would undo comes bac
 and Ryvchin, "Chronological backtracking", 2018).
 """
 
-from dsyrup.engine.arena cimport clause_at, ref_of
+from dsyrup.engine.arena cimport clause_at, delete_clause, ref_of
 from dsyrup.engine.bump cimport bump_variables
 from dsyrup.engine.clauses cimport attach_clause
 from dsyrup.engine.exporting cimport export_if_good
@@ -14,26 +14,17 @@ from dsyrup.engine.phases cimport note_consistent_trail
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.restart cimport note_conflict
 from dsyrup.engine.solver cimport BINARY, EXPORTED, REDUNDANT, Assignment, level_of
+from dsyrup.engine.strengthen cimport strengthen_reason, subsume_recent, watch_highest_levels
 from dsyrup.engine.tiers cimport note_use
 from dsyrup.engine.trail cimport assign, assign_unit, backtrack, refute
-from dsyrup.engine.watches cimport unwatch, watch
 from dsyrup.support.memory cimport push
 from dsyrup.support.native cimport Lit, require, u32
 
 
-cdef void watch_highest_levels(Solver* s, Clause* c) noexcept nogil:
-    """Make the two literals that backtracking unassigns first the watched ones, highest first."""
-    cdef Lit* lits = c.lits
-    cdef u32 slot, best, i
-    for slot in range(2):
-        best = slot
-        for i in range(slot + 1, c.size):
-            if level_of(s, lits[i]) > level_of(s, lits[best]):
-                best = i
-        if best > 1:
-            unwatch(s, lits[slot], ref_of(s, c))
-            watch(s, lits[best], lits[1 - slot], ref_of(s, c))
-        lits[slot], lits[best] = lits[best], lits[slot]
+cdef void assert_first_literal(Solver* s, Clause* c) noexcept nogil:
+    """The clause is falsified, and its first literal is alone on the highest level."""
+    backtrack(s, level_of(s, c.lits[1]))
+    assign(s, c.lits[0], s.level, BINARY | c.lits[1] if c == &s.binary else ref_of(s, c))
 
 
 cdef bint needs_analysis(Solver* s, Clause* c) noexcept nogil:
@@ -57,8 +48,7 @@ cdef bint needs_analysis(Solver* s, Clause* c) noexcept nogil:
         return True
     if c.flags & REDUNDANT and not s.probing:
         note_use(s, c)
-    backtrack(s, level_of(s, c.lits[1]))
-    assign(s, c.lits[0], s.level, BINARY | c.lits[1] if c == &s.binary else ref_of(s, c))
+    assert_first_literal(s, c)
     return False
 
 
@@ -92,7 +82,9 @@ cdef inline u32 meet_clause(Solver* s, Clause* c) noexcept nogil:
     return count
 
 
-cdef void derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
+cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
+    """Leave it in s.learnt. If a strengthened reason has become that very clause, return it."""
+    cdef Clause* resolvent = conflict  # a clause equal to the resolvent so far, if there is one
     cdef u32 position = s.trail_size
     cdef Assignment* a
     s.learnt.size = s.analyzed.size = s.explored.size = s.levels.size = 0
@@ -108,9 +100,20 @@ cdef void derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
             break
         if a.reason & BINARY:
             unresolved += meet_literal(s, a.reason ^ BINARY)
-        else:
-            unresolved += meet_clause(s, clause_at(s, a.reason))
+            resolvent = NULL
+            continue
+        reason = clause_at(s, a.reason)
+        unresolved += meet_clause(s, reason)
+        size = unresolved + s.learnt.size - 1
+        if size < 3 or size >= reason.size or not s.config.strengthen or s.probing:
+            resolvent = NULL
+            continue
+        strengthen_reason(s, reason, s.trail[position])
+        if resolvent != NULL and resolvent.flags & REDUNDANT and resolvent.size > size:
+            delete_clause(s, resolvent)
+        resolvent = reason
     s.learnt.data[0] = s.trail[position] ^ 1
+    return resolvent
 
 
 cdef void clear_marks(Solver* s) noexcept nogil:
@@ -140,14 +143,18 @@ cdef void learn(Solver* s, u32 glue) noexcept nogil:
     log_added(s, lits, size)
     if export_if_good(s, lits, size, glue):
         flags |= EXPORTED
-    assign(s, lits[0], jump, attach_clause(s, lits, size, flags, glue))
+    reason = attach_clause(s, lits, size, flags, glue)
+    assign(s, lits[0], jump, reason)
+    if size > 2 and s.config.eager_subsume:
+        subsume_recent(s, reason)
 
 
 cdef void resolve_conflict(Solver* s, Clause* conflict) noexcept nogil:
     if not needs_analysis(s, conflict):
         return
-    derive_first_uip(s, conflict)
-    minimize_learnt(s)
+    existing = derive_first_uip(s, conflict)
+    if existing == NULL:
+        minimize_learnt(s)
     cdef u32 glue = s.levels.size
     if not s.probing:
         s.stats.conflicts += 1
@@ -155,4 +162,7 @@ cdef void resolve_conflict(Solver* s, Clause* conflict) noexcept nogil:
         note_consistent_trail(s, s.frames[s.level].start)
         bump_variables(s)
     clear_marks(s)
-    learn(s, glue)
+    if existing == NULL:
+        learn(s, glue)
+    else:
+        assert_first_literal(s, existing)

@@ -59,6 +59,7 @@ cdef void squeeze_arena(Solver* s) noexcept nogil:
     cdef u32 ref = 0, end = 0
     cdef u32 known_units = s.trail_size
     cdef u32 following, words
+    s.recent_count = 0
     while ref < s.arena.size:
         following = next_ref(s, ref)
         c = clause_at(s, ref)

@@ -32,6 +32,8 @@ cdef struct Config:
     u32 reuse_trail
     u32 chrono
     u32 shrink
+    u32 strengthen
+    u32 eager_subsume
     u32 bump_reasons
     u32 reduce_interval
     u32 reduce_share
@@ -66,4 +68,8 @@ cdef struct Config:
     u32 elimination_bound
     u32 gates
     u32 factor
+    u32 x1
+    u32 x2
+    u32 x3
+    u32 x4
     u32 factor_gain

@@ -20,6 +20,8 @@ cdef struct Statistics:
     u64 minimized  # literals
     u64 shrunk  # literals
     u64 bumped_reasons
+    u64 strengthened_reasons
+    u64 subsumed_eagerly
     u64 lucky
 
     u64 exported

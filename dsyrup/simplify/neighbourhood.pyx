@@ -22,7 +22,7 @@ cdef void open_neighbourhood(Neighbourhood* n, Occurrences* o) noexcept nogil:
     cdef Config config = s.config
     if s.helper == NULL:
         config.mode, config.order = FOCUSED, FIRST_FIRST
-        config.chrono = config.target = config.bump_reasons = 0
+        config.chrono = config.target = config.bump_reasons = config.strengthen = 0
         s.helper = new_solver(s.memory, &config, s.control)
     n.occurrences = o
     n.helper = s.helper

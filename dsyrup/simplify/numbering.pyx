@@ -109,7 +109,7 @@ cdef void unload_simplified(Solver* s, u32 first_added, Words* kept, Words* word
     detach_all(s)
     renumbered = <u32*>allocate(s.memory, s.variables * sizeof(u32))
     for i in range(s.variables):
-        var = (first_added + i) % s.variables
+        var = i if s.config.x1 else (first_added + i) % s.variables
         if is_active(s, var):
             renumbered[var] = kept.size
             push(kept, var)

@@ -96,8 +96,8 @@ cdef Clause* blame_decisions(Solver* s, Clause* candidate, Clause* start) noexce
         done += 1
         if s.assigned[var].reason == DECISION:
             push(&s.learnt, 2 * var + (s.values[2 * var] > 0))
-        else:
-            blame_literals(s, reason_of(s, var))
+        elif blame_literals(s, reason_of(s, var)):
+            subsuming = reason_of(s, var)
     for var in s.analyzed.data[:s.analyzed.size]:
         s.assigned[var].mark = 0
     set_marks(s, candidate.lits, candidate.size, 0)
