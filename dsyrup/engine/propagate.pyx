@@ -2,6 +2,9 @@
 
 Blocking literals (Chu, Harwood and Stuckey, 2009) spare most visits to a clause, binary clauses
 need none, and the search for a new watch resumes where it last ended (Gent, 2013).
+
+Mispredicted branches cost more here than cache misses do. So blockers are tested a batch at a time
+without a branch, and the clauses behind the others are fetched before the first is needed.
 """
 
 from dsyrup.engine.solver cimport (
@@ -11,6 +14,14 @@ from dsyrup.engine.standby cimport find_standby_watch, promote
 from dsyrup.engine.trail cimport assign, record_units, refute
 from dsyrup.engine.watches cimport watch
 from dsyrup.support.native cimport NONE, Lit, i8, prefetch, rarely, u32, u64
+
+cdef enum:
+    BATCH = 64
+
+cdef enum:  # what becomes of a watch
+    STAYS
+    LEAVES
+    CONFLICT
 
 
 cdef u32 highest_level(const Solver* s, const Lit* lits, u32 size) noexcept nogil:
@@ -25,105 +36,114 @@ cdef inline void imply(Solver* s, Lit lit, u32 level, u32 reason) noexcept nogil
     assign(s, lit, level, reason)
 
 
-cdef inline Clause* visit_watches(Solver* s, Lit falsified, bint in_order) noexcept nogil:
+cdef inline int visit_standby(Solver* s, Clause* c, Watch* entry, Lit falsified) noexcept nogil:
+    replacement = find_standby_watch(s, c)
+    if replacement == NONE:
+        promote(s, c)
+        return CONFLICT
+    if s.values[replacement]:
+        entry.blocker = replacement
+        return STAYS
+    watch(s, replacement, falsified, entry.ref)
+    return LEAVES
+
+
+cdef inline int visit_clause(Solver* s, const i8* values, Clause* c, Watch* entry, Lit falsified,
+                             u32 level) noexcept nogil:
+    """`level` is that of an implication, or NONE if the trail is out of order."""
+    if rarely(c.flags & (GARBAGE | STANDBY | IGNORED)):
+        if c.flags & GARBAGE:
+            return LEAVES
+        return visit_standby(s, c, entry, falsified) if c.flags & STANDBY else STAYS
+
+    cdef Lit* lits = c.lits
+    cdef Lit other = lits[0] ^ lits[1] ^ falsified
+    if values[other] > 0:
+        entry.blocker = other
+        return STAYS
+
+    cdef u32 size = c.size
+    cdef u32 start = c.searched
+    cdef u32 i = start
+    while i < size and values[lits[i]] < 0:
+        i += 1
+    if i == size:
+        i = 2
+        while i < start and values[lits[i]] < 0:
+            i += 1
+        if i == start:
+            if values[other]:
+                return CONFLICT
+            lits[0] = other
+            lits[1] = falsified
+            if rarely(level == NONE):
+                level = highest_level(s, lits + 1, size - 1)
+            imply(s, other, level, entry.ref)
+            return STAYS
+
+    cdef Lit replacement = lits[i]
+    c.searched = i
+    if values[replacement] > 0:
+        entry.blocker = replacement
+        return STAYS
+    lits[0] = other
+    lits[1] = replacement
+    lits[i] = falsified
+    watch(s, replacement, other, entry.ref)
+    return LEAVES
+
+
+cdef inline Clause* visit_watches(Solver* s, Lit falsified, u32 level) noexcept nogil:
     cdef const i8* values = s.values
     cdef u32* arena = s.arena.data
     cdef WatchList* watches = &s.watches[falsified]
-    cdef Watch* read = watches.data
-    cdef Watch* write = read
-    cdef Watch* end = read + watches.size
-    cdef u32 level = s.level if in_order else level_of(s, falsified)
-    cdef u64 ticks = 1 + watches.size // 16
+    cdef Watch* entries = watches.data
+    cdef u32 size = watches.size
+    cdef u32 start = 0, end, count, i, left
+    cdef u32[BATCH] unblocked
+    cdef u32[BATCH] leaving
+    cdef u64 ticks = 1 + size // 16
     cdef Clause* conflict = NULL
-    cdef Clause* c
-    cdef Watch current
-    cdef Lit* lits
-    cdef Lit other, candidate
-    cdef u32 size, start, i
-    cdef i8 value
+    cdef Watch* entry
+    cdef int outcome
 
-    while read != end:
-        current = read[0]
-        write[0] = current
-        read += 1
-        write += 1
-        value = values[current.blocker]
-        if value > 0:
-            continue
-
-        if current.ref == BINARY:
-            if value < 0:
-                conflict = &s.binary
-                conflict.lits[0] = falsified
-                conflict.lits[1] = current.blocker
-                break
-            imply(s, current.blocker, level, BINARY | falsified)
-            ticks += 1
-            continue
-
-        c = <Clause*>(arena + current.ref)
-        lits = c.lits
-        ticks += 1
-        if rarely(c.flags & (GARBAGE | STANDBY | IGNORED)):
-            if c.flags & GARBAGE:
-                write -= 1
-            elif c.flags & STANDBY:
-                candidate = find_standby_watch(s, c)
-                if candidate == NONE:
-                    promote(s, c)
-                    conflict = c
+    while start < size and conflict == NULL:
+        end = min(start + BATCH, size)
+        count = left = 0
+        for i in range(start, end):
+            unblocked[count] = i
+            count += values[entries[i].blocker] <= 0
+        ticks += count
+        for i in unblocked[:count]:
+            prefetch(arena + (entries[i].ref & ~BINARY))
+        for i in unblocked[:count]:
+            entry = entries + i
+            if entry.ref == BINARY:
+                if not values[entry.blocker]:
+                    imply(s, entry.blocker, level_of(s, falsified) if level == NONE else level,
+                          BINARY | falsified)
+                elif values[entry.blocker] < 0:
+                    conflict = &s.binary
+                    conflict.lits[0], conflict.lits[1] = falsified, entry.blocker
                     break
-                if values[candidate]:
-                    (write - 1).blocker = candidate
-                else:
-                    watch(s, candidate, falsified, current.ref)
-                    write -= 1
-                    ticks += 1
-            continue
-
-        other = lits[0] ^ lits[1] ^ falsified
-        value = values[other]
-        if value > 0:
-            (write - 1).blocker = other
-            continue
-
-        size = c.size
-        start = c.searched
-        i = start
-        while i < size and values[lits[i]] < 0:
-            i += 1
-        if i == size:
-            i = 2
-            while i < start and values[lits[i]] < 0:
-                i += 1
-            if i == start:
-                if value < 0:
-                    conflict = c
-                    break
-                lits[0] = other
-                lits[1] = falsified
-                imply(s, other, level if in_order else highest_level(s, lits + 1, size - 1),
-                      current.ref)
-                ticks += 1
                 continue
-
-        candidate = lits[i]
-        c.searched = i
-        if values[candidate] > 0:
-            (write - 1).blocker = candidate
-            continue
-        lits[0] = other
-        lits[1] = candidate
-        lits[i] = falsified
-        watch(s, candidate, other, current.ref)
-        write -= 1
-        ticks += 1
-
-    while read != end:
-        write[0] = read[0]
-        read += 1
-        write += 1
-    watches.size = write - watches.data
+            outcome = visit_clause(s, values, <Clause*>(arena + entry.ref), entry, falsified, level)
+            if outcome == LEAVES:
+                leaving[left] = i
+                left += 1
+            elif outcome == CONFLICT:
+                conflict = <Clause*>(arena + entry.ref)
+                break
+        # The list's last entries fill the holes. Those that were not visited yet come next.
+        ticks += left
+        while left:
+            left -= 1
+            end -= 1
+            size -= 1
+            entries[leaving[left]] = entries[end]
+            entries[end] = entries[size]
+        start = end
+    watches.size = size
     s.stats.ticks += ticks
     return conflict
 
@@ -133,9 +153,9 @@ cdef Clause* propagate(Solver* s) noexcept nogil:
     cdef Clause* conflict = NULL
     cdef u32 start = s.propagated
     cdef u32 position = start
-    cdef bint in_order = not s.out_of_order
+    cdef u32 level = NONE if s.out_of_order else s.level
     while conflict == NULL and position < s.trail_size:
-        conflict = visit_watches(s, s.trail[position] ^ 1, in_order)
+        conflict = visit_watches(s, s.trail[position] ^ 1, level)
         position += 1
     s.stats.propagations += position - start
     # A conflict leaves its literal's list half visited, and that literal may outlive the backtrack.

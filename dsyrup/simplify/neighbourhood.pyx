@@ -90,17 +90,22 @@ cdef void centre_on(Neighbourhood* n, u32 centre, u32 depth, u32 clauses) noexce
     load_helper(n)
 
 
-cdef int solve_nearby(Neighbourhood* n, Lit first, Lit second, u64 conflicts) noexcept nogil:
-    """Solve from random phases, assuming the helper's literals that are not NONE."""
+cdef void shuffle_phases(Neighbourhood* n) noexcept nogil:
     h = n.helper
-    cdef int status = UNKNOWN
-    cdef u64 start = h.stats.ticks
     cdef u64 bits = 0
-    conflicts += h.stats.conflicts
     backtrack(h, 0)
     for var in range(h.variables):
         bits = bits >> 1 if var & 63 else random_bits(&h.random)
         h.phases.saved[var] = 1 if bits & 1 else -1
+
+
+cdef int solve_nearby(Neighbourhood* n, Lit first, Lit second, u64 conflicts) noexcept nogil:
+    """Solve from the saved phases, assuming the helper's literals that are not NONE."""
+    h = n.helper
+    cdef int status = UNKNOWN
+    cdef u64 start = h.stats.ticks
+    conflicts += h.stats.conflicts
+    backtrack(h, 0)
     h.assumptions.size = 0
     if first != NONE:
         push(&h.assumptions, first)

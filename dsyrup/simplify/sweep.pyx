@@ -14,7 +14,7 @@ from dsyrup.engine.solver cimport (
 from dsyrup.engine.trail cimport assign_unit, refute
 from dsyrup.simplify.neighbourhood cimport (
     Neighbourhood, centre_on, close_neighbourhood, log_lemmas, open_neighbourhood, outer_literal,
-    solve_nearby,
+    shuffle_phases, solve_nearby,
 )
 from dsyrup.simplify.occurrences cimport (
     Occurrences, add_irredundant, close_occurrences, live_occurrences, open_occurrences,
@@ -82,10 +82,14 @@ cdef void merge(Sweeper* w, Lit first, Lit second) noexcept nogil:
 
 
 cdef bint centre_is_free(Sweeper* w) noexcept nogil:
-    """Find a model for each value of the centre, or else fix it."""
+    """Find a model for each value of the centre, or else fix it.
+
+    The second model keeps what it can of the first, so that few neighbours change with the centre.
+    """
     s = w.occurrences.solver
     h = w.near.helper
     cdef Lit lit
+    shuffle_phases(&w.near)
     for lit in range(2):
         status = solve_nearby(&w.near, lit, NONE, MAX_CONFLICTS)
         if status == UNSATISFIABLE:
@@ -105,18 +109,27 @@ cdef bint centre_is_free(Sweeper* w) noexcept nogil:
     return True
 
 
+cdef int separate(Sweeper* w, Lit centre, Lit twin) noexcept nogil:
+    """Look for a model with this value of the centre in which the twin differs, and others too."""
+    shuffle_phases(&w.near)
+    for lit in w.twins.data[:w.twins.size]:
+        w.near.helper.phases.saved[lit >> 1] = 1 if (lit ^ centre) & 1 else -1
+    return solve_nearby(&w.near, centre, twin ^ centre ^ 1, MAX_CONFLICTS)
+
+
 cdef void sweep_variable(Sweeper* w, u32 var, u64 tick_limit) noexcept nogil:
     s = w.occurrences.solver
     cdef u32 growth = min(s.sweep_rounds, 4u)
     cdef int status
+    s.stats.sweep_centres += 1
     centre_on(&w.near, var, 2 + min(growth + 1, 3u) // 2, s.config.sweep_clauses << growth)
     if not centre_is_free(w):
         return
     while w.twins.size and may_continue(s, tick_limit):
         twin = pop(&w.twins)
-        status = solve_nearby(&w.near, CENTRE, twin ^ 1, MAX_CONFLICTS)
+        status = separate(w, CENTRE ^ (w.twins.size & 1), twin)
         if status == UNSATISFIABLE:
-            status = solve_nearby(&w.near, CENTRE ^ 1, twin, MAX_CONFLICTS)
+            status = separate(w, CENTRE ^ 1 ^ (w.twins.size & 1), twin)
         if status == SATISFIABLE:
             keep_twins(w)
         elif status == UNSATISFIABLE:
