@@ -16,7 +16,10 @@ SHARING_TESTS := tests/sharing tests/strategies/test_sharing.py
 .PHONY: run build test lint fuzz debug address thread sanitize bench clean
 
 # The solver's exit status is its answer: 10 and 20 are successes.
+# Open MPI needs leave to run as root, as in a container, and to start more ranks than cores.
 run: build build/example.cnf
+	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+	OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
 	mpiexec -n $(RANKS) dsyrup "$$CNF"; status=$$?; \
 	case $$status in 10 | 20) ;; *) exit $$status ;; esac
 

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from dsyrup.sharing.node import NodeBuffer
 
 COUNTERS: tuple[str, ...]
@@ -28,8 +30,10 @@ class Worker(Engine):
         """False if stopped. The other calls need a loaded worker."""
     def join(self, node: NodeBuffer, index: int, export_rate: float, lease: int) -> None:
         """Share through the node buffer: literals a tick, and microseconds (0 for no proof)."""
-    def run(self) -> int:
-        """0, 10 or 20."""
+    def run(self, assumptions: Sequence[int] = ()) -> int:
+        """0, 10 or 20. A literal is twice its variable (from 0), plus one if negated."""
+    def core(self) -> list[int]:
+        """After 20: assumptions that cannot hold together."""
     def model(self) -> bytes:
         """A 0 or a 1 for each variable."""
 

@@ -1,11 +1,15 @@
 """The door between Python and the engine. _core.pyi says what each call does."""
 
 import os
+import sys
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 
 from dsyrup.engine.config cimport Config
-from dsyrup.engine.solver cimport ABANDON, SATISFIABLE, UNKNOWN, Control, Solver, new_solver
+from dsyrup.engine.decide cimport assume
+from dsyrup.engine.solver cimport (
+    ABANDON, ELIMINATED, SATISFIABLE, UNKNOWN, Control, Solver, new_solver,
+)
 from dsyrup.engine.statistics cimport Statistics
 from dsyrup.preprocess cimport preprocess
 from dsyrup.search cimport begin_search, search
@@ -58,7 +62,7 @@ cdef void simplify_task(void* argument) noexcept nogil:
     for var in range(s.variables):
         w.model[var] = s.values[2 * var] > 0
     if status == UNKNOWN:
-        unload_simplified(s, w.names.size, &w.kept, &w.clauses)
+        unload_simplified(s, &w.kept, &w.clauses)
     w.status = status
 
 
@@ -72,6 +76,7 @@ cdef void load_task(void* argument) noexcept nogil:
 
 cdef void search_task(void* argument) noexcept nogil:
     w = <Work*>argument
+    assume(w.solver, <const u32*>w.input, w.input_size)
     w.status = search(w.solver)
     if w.status == SATISFIABLE:
         read_model(w.solver, w.model)
@@ -163,8 +168,17 @@ cdef class Worker(Engine):
         port.lease = lease
         port.quota = new_quota(export_rate)
 
-    def run(self):
+    def run(self, assumptions=()):
+        cdef bytes lits = b"".join(lit.to_bytes(4, sys.byteorder) for lit in assumptions)
+        for lit in assumptions:
+            if lit >> 1 >= self.work.variables or self.work.solver.flags[lit >> 1] & ELIMINATED:
+                raise ValueError(f"literal {lit} cannot be assumed")
+        self.work.input = PyBytes_AS_STRING(lits)
+        self.work.input_size = len(assumptions)
         return self.work.status if self.perform(search_task) else UNKNOWN
+
+    def core(self):
+        return memoryview(bytes_of(&self.work.solver.core)).cast("I").tolist()
 
     def model(self):
         return (<char*>self.work.model)[:self.work.variables]

@@ -9,7 +9,7 @@ import threading
 import warnings
 
 from dsyrup.cluster.team import Team
-from dsyrup.errors import Error
+from dsyrup.errors import Error, InputError
 from dsyrup.formats.clauses import formula_from_clauses
 from dsyrup.formats.dimacs import read_formula
 from dsyrup.options import Options
@@ -65,6 +65,13 @@ def _team_of(comm: object) -> Team:
     return MpiTeam(comm)
 
 
+def _convert(source: Any) -> Formula | Exception:
+    try:
+        return formula_from_clauses(source)
+    except Exception as problem:
+        return problem
+
+
 def solve(
     source: Any,
     *,
@@ -84,10 +91,13 @@ def solve(
     settings = Options(options, _tuning)
     path = os.fsdecode(source) if isinstance(source, (str, bytes, os.PathLike)) else None
 
+    # In the caller's thread: an iterator, such as a database cursor, may be tied to it.
+    clauses = _convert(source) if path is None and getattr(comm, "rank", 0) == 0 else None
+
     def read(should_stop: Callable[[], bool]) -> Formula | None:
-        if path is None:
-            return formula_from_clauses(source)
-        return read_formula(path, strict=settings.strict, should_stop=should_stop)
+        if isinstance(clauses, Exception):  # the other ranks have to hear of it
+            raise InputError(str(clauses))
+        return clauses or read_formula(path, strict=settings.strict, should_stop=should_stop)
 
     stopper = Stopper()
     with _deferring_ctrl_c(stopper):
@@ -97,6 +107,8 @@ def solve(
             result = team.broadcast(Job(Session(settings, team, stopper, report), read, path).run())
         except Error:
             team.close()
+            if isinstance(clauses, Exception):
+                raise clauses from clauses.__cause__
             raise
         team.close()
     assert result is not None

@@ -12,6 +12,7 @@ from dsyrup.engine.solver cimport (
 from dsyrup.simplify.congruence cimport close_congruence
 from dsyrup.simplify.eliminate cimport eliminate
 from dsyrup.simplify.factor cimport factor
+from dsyrup.simplify.parity cimport refute_parities
 from dsyrup.simplify.probe cimport probe
 from dsyrup.simplify.substitute cimport substitute
 from dsyrup.simplify.sweep cimport sweep
@@ -56,6 +57,7 @@ cdef int preprocess(Solver* s) noexcept nogil:
         if s.config.lucky and try_lucky_assignments(s):
             return SATISFIABLE
         merge_equivalences(s)
+        step(s, s.config.parity, refute_parities, 20)
         step(s, s.config.probe, probe, 20)
         sweep_while_it_pays(s)
         for _ in range(s.config.elimination_rounds):

@@ -82,6 +82,16 @@ cdef inline u32 meet_clause(Solver* s, Clause* c) noexcept nogil:
     return count
 
 
+cdef inline bint lies_within(const Solver* s, u32 size, const Clause* reason) noexcept nogil:
+    """Whether a resolvent of this size, and more than binary, has no literal but the reason's."""
+    cdef u32 contributed = 0
+    if size < 3 or size >= reason.size:
+        return False
+    for lit in reason.lits[:reason.size]:
+        contributed += level_of(s, lit) > 0  # root-level literals are not in the resolvent
+    return size < contributed
+
+
 cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
     """Leave it in s.learnt. If a strengthened reason has become that very clause, return it."""
     cdef Clause* resolvent = conflict  # a clause equal to the resolvent so far, if there is one
@@ -105,7 +115,7 @@ cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
         reason = clause_at(s, a.reason)
         unresolved += meet_clause(s, reason)
         size = unresolved + s.learnt.size - 1
-        if size < 3 or size >= reason.size or not s.config.strengthen or s.probing:
+        if not s.config.strengthen or s.probing or not lies_within(s, size, reason):
             resolvent = NULL
             continue
         strengthen_reason(s, reason, s.trail[position])

@@ -37,7 +37,8 @@ cdef struct Config:
     u32 bump_reasons
     u32 reduce_interval
     u32 reduce_share
-    u32 dynamic_tiers
+    u32 core_glue
+    u32 middle_glue
     u32 middle_life
     u32 export_glue
     u32 lazy_glue
@@ -58,6 +59,7 @@ cdef struct Config:
     u32 vivify_imports
     u32 substitute
     u32 congruence
+    u32 parity
     u32 sweep
     u32 sweep_clauses
     u32 sweep_backwards

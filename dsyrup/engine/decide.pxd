@@ -1,6 +1,7 @@
 from dsyrup.engine.solver cimport Solver
-from dsyrup.support.native cimport u32
+from dsyrup.support.native cimport Lit, u32
 
 
+cdef void assume(Solver* s, const Lit* lits, size_t count) noexcept nogil
 cdef u32 next_variable(Solver* s) noexcept nogil
 cdef int decide(Solver* s) noexcept nogil

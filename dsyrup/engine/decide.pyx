@@ -1,16 +1,27 @@
 """Opening the next decision level: assumptions first, then the heuristic's choice."""
 
-from dsyrup.engine.arena cimport clause_at
+from dsyrup.engine.arena cimport clause_at, set_marks
 from dsyrup.engine.marks cimport SEEN
 from dsyrup.engine.phases cimport preferred_literal
 from dsyrup.engine.queue cimport first_unassigned
 from dsyrup.engine.solver cimport (
-    BINARY, DECISION, SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_active,
+    BINARY, DECISION, FROZEN, SATISFIABLE, UNKNOWN, UNSATISFIABLE, all_assigned, is_active,
 )
-from dsyrup.engine.trail cimport assign_decision, open_level
+from dsyrup.engine.trail cimport assign_decision, backtrack, open_level
 from dsyrup.support.heap cimport heap_pop, heap_top
 from dsyrup.support.memory cimport push
-from dsyrup.support.native cimport Lit
+
+
+cdef void assume(Solver* s, const Lit* lits, size_t count) noexcept nogil:
+    """Set the next search's assumptions. Their variables are never eliminated afterwards."""
+    backtrack(s, 0)
+    s.assumptions.size = s.core.size = 0
+    for lit in lits[:count]:
+        s.flags[lit >> 1] |= FROZEN
+        if not s.marks[lit]:
+            s.marks[lit] = 1
+            push(&s.assumptions, lit)
+    set_marks(s, lits, count, 0)
 
 
 cdef u32 next_variable(Solver* s) noexcept nogil:

@@ -6,23 +6,20 @@ from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref
 from dsyrup.engine.compact cimport compact_arena
 from dsyrup.engine.solver cimport GARBAGE, JUST_USED, REDUNDANT, STANDBY, Clause
 from dsyrup.engine.standby cimport clean_standby
-from dsyrup.engine.tiers cimport update_tiers
 from dsyrup.support.memory cimport item_at, push_key
 from dsyrup.support.native cimport u32
 from dsyrup.support.sort cimport sort_keys
 
 
 cdef inline bint is_protected(const Solver* s, const Clause* c) noexcept nogil:
-    tiers = &s.tiers[s.stable]
-    if c.glue <= tiers.core:
+    if c.glue <= s.config.core_glue:
         return c.used > 0
-    return c.glue <= tiers.middle and c.used >= JUST_USED - s.config.middle_life
+    return c.glue <= s.config.middle_glue and c.used >= JUST_USED - s.config.middle_life
 
 
 cdef void reduce_clauses(Solver* s) noexcept nogil:
     cdef u32 ref = 0
     s.stats.reductions += 1
-    update_tiers(s)
     s.keys.size = 0
     while ref < s.arena.size:
         c = clause_at(s, ref)

@@ -134,12 +134,6 @@ cdef struct Restarts:
     u64 glue_sum
 
 
-cdef struct Tiers:
-    u32 core  # clauses up to this glue stay while they are used now and then
-    u32 middle  # and these while they are used between reductions
-    u64[MAX_GLUE + 1] uses  # by glue
-
-
 cdef struct Limits:  # the conflict count at which each step is next due
     u64 reduce
     u64 rephase
@@ -213,7 +207,6 @@ cdef struct Solver:
     Queue queue
     Phases phases
     Restarts restarts
-    Tiers[2] tiers  # by `stable`
     Limits limits
     Efforts spent
     Average decision_rate

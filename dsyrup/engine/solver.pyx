@@ -24,9 +24,6 @@ cdef Solver* new_solver(Memory* memory, const Config* config, Control* control) 
     s.queue.back = s.queue.front = s.queue.cursor = NONE
     s.stable = config.mode == STABLE
     s.by_score = config.mode == STABLE or config.mode == GLUCOSE
-    for mode in range(2):
-        s.tiers[mode].core = 2
-        s.tiers[mode].middle = 6
     reserve_variables(s, 1)
     return s
 

@@ -41,6 +41,7 @@ cdef struct Statistics:
     u64 vivified
     u64 substituted
     u64 congruent
+    u64 parity_refutations
     u64 sweep_centres
     u64 swept
     u64 subsumed

@@ -2,4 +2,3 @@ from dsyrup.engine.solver cimport Clause, Solver
 
 
 cdef void note_use(Solver* s, Clause* c) noexcept nogil
-cdef void update_tiers(Solver* s) noexcept nogil

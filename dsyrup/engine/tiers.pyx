@@ -1,13 +1,12 @@
 """Judging learnt clauses by their glue and their use.
 
-Glue (Audemard and Simon, 2009) is measured again at each use. The three tiers (Oh, 2015) have
-borders that follow the formula: the core tier takes the glues that account for half of all uses,
-and the middle tier those for nine tenths.
+Glue (Audemard and Simon, 2009) is measured again at each use, so a clause can rise through the
+three tiers (Oh, 2015).
 """
 
 from dsyrup.engine.exporting cimport export_if_seen_twice
-from dsyrup.engine.solver cimport EXPORTED, JUST_USED, MAX_GLUE, NEW_IMPORT, level_of
-from dsyrup.support.native cimport rarely, u32, u64
+from dsyrup.engine.solver cimport EXPORTED, JUST_USED, NEW_IMPORT, level_of
+from dsyrup.support.native cimport rarely, u32
 
 
 cdef inline void measure_glue(Solver* s, Clause* c) noexcept nogil:
@@ -32,29 +31,8 @@ cdef void note_use(Solver* s, Clause* c) noexcept nogil:
     c.used = JUST_USED
     if c.glue > 1:
         measure_glue(s, c)
-    s.tiers[s.stable].uses[c.glue] += 1
     if c.flags & NEW_IMPORT:
         c.flags &= ~NEW_IMPORT
         s.stats.useful += 1
     elif not c.flags & EXPORTED and s.port.buffer != NULL:
         export_if_seen_twice(s, c)
-
-
-cdef u32 glue_covering(const u64* uses, double wanted) noexcept nogil:
-    cdef u64 covered = 0
-    cdef u32 glue
-    for glue in range(MAX_GLUE):
-        covered += uses[glue]
-        if covered >= wanted:
-            return glue
-    return MAX_GLUE
-
-
-cdef void update_tiers(Solver* s) noexcept nogil:
-    cdef u64 total = 0
-    tiers = &s.tiers[s.stable]
-    for count in tiers.uses[:MAX_GLUE + 1]:
-        total += count
-    if total and s.config.dynamic_tiers:
-        tiers.core = glue_covering(tiers.uses, 0.5 * total)
-        tiers.middle = glue_covering(tiers.uses, 0.9 * total)

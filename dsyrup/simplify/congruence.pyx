@@ -9,9 +9,9 @@ from libc.string cimport memcmp, memset
 
 from dsyrup.engine.arena cimport store_clause
 from dsyrup.engine.compact cimport attach_all, detach_all
-from dsyrup.engine.proof cimport log_added, log_deleted
 from dsyrup.engine.solver cimport may_continue
 from dsyrup.engine.trail cimport assign_unit
+from dsyrup.simplify.cases cimport prove_by_cases
 from dsyrup.simplify.gate_form cimport Form, find_form, leader_of
 from dsyrup.simplify.gates cimport AND_GATE, MAX_XOR_INPUTS, extract_gates
 from dsyrup.support.memory cimport Words, allocate, free_words, new_words, pop, push, release
@@ -57,24 +57,6 @@ cdef void add_cases(Closure* k, u32 name) noexcept nogil:
                 k.case_count += 1
 
 
-cdef void prove_by_cases(Closure* k, Lit* lits, u32 size, u32 depth) noexcept nogil:
-    """Log a clause that follows by propagation once all the cases are fixed."""
-    if depth == k.case_count:
-        log_added(k.solver, lits, size)
-        return
-    for lit in lits[:size]:
-        if lit >> 1 == k.cases[depth] >> 1:
-            prove_by_cases(k, lits, size, depth + 1)
-            return
-    for sign in range(2):
-        lits[size] = k.cases[depth] ^ sign
-        prove_by_cases(k, lits, size + 1, depth + 1)
-    log_added(k.solver, lits, size)
-    for sign in range(2):
-        lits[size] = k.cases[depth] ^ sign
-        log_deleted(k.solver, lits, size + 1)
-
-
 cdef void revisit_users(Closure* k, u32 var) noexcept nogil:
     cdef u32 link = k.users[var]
     while link:
@@ -91,8 +73,7 @@ cdef void derive_unit(Closure* k, Lit lit) noexcept nogil:
     if s.values[lit] > 0:
         return
     lits[0] = lit
-    if s.journal != NULL:
-        prove_by_cases(k, lits, 1, 0)
+    prove_by_cases(s, lits, 1, k.cases, k.case_count)
     assign_unit(s, lit)
     s.stats.congruent += 1
     revisit_users(k, lit >> 1)
@@ -124,8 +105,7 @@ cdef void derive_equality(Closure* k, Lit first, Lit second) noexcept nogil:
             first, second = second, first
         for sign in range(2):
             lits[0], lits[1] = first ^ sign, second ^ sign ^ 1
-            if s.journal != NULL:
-                prove_by_cases(k, lits, 2, 0)
+            prove_by_cases(s, lits, 2, k.cases, k.case_count)
             store_clause(s, lits, 2, 0, 0)
         k.leaders[first >> 1] = second ^ (first & 1)
         s.stats.congruent += 1

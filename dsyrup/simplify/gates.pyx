@@ -6,72 +6,25 @@ hash table. The solver must be detached, so that binary clauses are in the arena
 
 from dsyrup.engine.arena cimport clause_at, next_ref
 from dsyrup.engine.solver cimport REDUNDANT, Clause, may_continue
-from dsyrup.support.memory cimport (
-    Keys, allocate, extend, free_keys, free_words, item_at, key_at, new_keys, new_words, push,
-    push_key, release,
+from dsyrup.simplify.clause_index cimport (
+    ClauseIndex, close_index, has_clause, leads_parity, open_index,
 )
-from dsyrup.support.native cimport Lit, count_bits, u32
-from dsyrup.support.random cimport hash_set
-from dsyrup.support.sort cimport sort_few, sort_keys
+from dsyrup.support.memory cimport (
+    Keys, extend, free_keys, free_words, item_at, key_at, new_keys, new_words, push, push_key,
+)
+from dsyrup.support.native cimport Lit, u32
+from dsyrup.support.sort cimport sort_keys
 
 cdef enum:
     MAX_AND_INPUTS = 64
     MAX_BRANCH_PAIRS = 64  # examined for one output
 
 
-cdef struct Slot:
-    u32 digest
-    u32 ref  # plus one
-
-
 cdef struct Extraction:
-    Solver* solver
-    Slot* slots
-    size_t mask
+    ClauseIndex index
     Words* gates
     Words branches  # pairs: under this condition, the output equals this literal
     Keys outputs  # the output variable of each pair, and where the pair is
-
-
-cdef void index_clauses(Solver* s, Extraction* e) noexcept nogil:
-    cdef u32 ref = 0
-    e.mask = 15
-    while e.mask < 2 * (s.irredundant + 1):
-        e.mask = 2 * e.mask + 1
-    e.slots = <Slot*>allocate(s.memory, (e.mask + 1) * sizeof(Slot))
-    cdef size_t room = e.mask - e.mask // 4
-    while ref < s.arena.size and room:
-        c = clause_at(s, ref)
-        if c.size <= MAX_XOR_INPUTS + 1 and not c.flags & REDUNDANT:
-            digest = hash_set(c.lits, c.size)
-            place = digest & e.mask
-            while e.slots[place].ref:
-                place = (place + 1) & e.mask
-            e.slots[place] = Slot(digest >> 32, ref + 1)
-            room -= 1
-            s.stats.ticks += 1
-        ref = next_ref(s, ref)
-
-
-cdef inline bint same_literals(const Clause* c, const Lit* lits, u32 size) noexcept nogil:
-    cdef u32 common = 0
-    for lit in c.lits[:c.size]:
-        for other in lits[:size]:
-            common += lit == other
-    return c.size == size and common == size
-
-
-cdef bint has_clause(Extraction* e, const Lit* lits, u32 size) noexcept nogil:
-    digest = hash_set(lits, size)
-    place = digest & e.mask
-    e.solver.stats.ticks += 1
-    while e.slots[place].ref:
-        if e.slots[place].digest == digest >> 32 and same_literals(
-            clause_at(e.solver, e.slots[place].ref - 1), lits, size
-        ):
-            return True
-        place = (place + 1) & e.mask
-    return False
 
 
 cdef inline void begin_gate(Extraction* e, int kind, Lit output, u32 inputs) noexcept nogil:
@@ -85,7 +38,7 @@ cdef void find_and_gates(Extraction* e, const Clause* c) noexcept nogil:
     for output in c.lits[:c.size]:
         for lit in c.lits[:c.size]:
             pair[0], pair[1] = output ^ 1, lit ^ 1
-            if lit != output and not has_clause(e, pair, 2):
+            if lit != output and not has_clause(&e.index, pair, 2):
                 break
         else:
             begin_gate(e, AND_GATE, output, c.size - 1)
@@ -95,26 +48,11 @@ cdef void find_and_gates(Extraction* e, const Clause* c) noexcept nogil:
 
 
 cdef void find_xor_gates(Extraction* e, const Clause* c) noexcept nogil:
-    cdef Lit[MAX_XOR_INPUTS + 1] lits
-    cdef Lit[MAX_XOR_INPUTS + 1] sibling
-    cdef u32 size = c.size
-    cdef u32 i, signs
-    for i in range(size):
-        lits[i] = (<const Lit*>c.lits)[i]
-    sort_few(lits, size)
-    for lit in lits[1:size]:
-        if lit & 1:  # one clause of the parity constraint speaks for all
-            return
-    for signs in range(1, 1u << size):
-        if count_bits(signs) & 1:
-            continue
-        for i in range(size):
-            sibling[i] = lits[i] ^ ((signs >> i) & 1)
-        if not has_clause(e, sibling, size):
-            return
-    for output in lits[:size]:  # an odd number of the literals is true
-        begin_gate(e, XOR_GATE, output ^ 1, size - 1)
-        for lit in lits[:size]:
+    if not leads_parity(&e.index, c):
+        return
+    for output in c.lits[:c.size]:
+        begin_gate(e, XOR_GATE, output ^ 1, c.size - 1)
+        for lit in c.lits[:c.size]:
             if lit != output:
                 push(e.gates, lit)
 
@@ -129,7 +67,7 @@ cdef void find_branches(Extraction* e, const Clause* c) noexcept nogil:
         if min(a, b) & 1:  # the other half will report it
             continue
         other_half[0], other_half[1], other_half[2] = lits[i], a ^ 1, b ^ 1
-        if has_clause(e, other_half, 3):
+        if has_clause(&e.index, other_half, 3):
             for _ in range(2):
                 push_key(&e.outputs, a >> 1, e.branches.size)
                 push(&e.branches, lits[i] ^ 1)
@@ -151,17 +89,16 @@ cdef void join_branches(Extraction* e) noexcept nogil:
                 inputs[0], inputs[1], inputs[2] = first[0], first[1], second[1]
                 begin_gate(e, ITE_GATE, 2 * key_at(&e.outputs, i), 3)
                 extend(e.gates, inputs, 3)
-    e.solver.stats.ticks += e.outputs.size
+    e.index.solver.stats.ticks += e.outputs.size
 
 
 cdef void extract_gates(Solver* s, Words* gates, u64 tick_limit) noexcept nogil:
     cdef Extraction e
     cdef u32 ref = 0
-    e.solver = s
     e.gates = gates
     e.branches = new_words(s.memory)
     e.outputs = new_keys(s.memory)
-    index_clauses(s, &e)
+    open_index(s, &e.index)
     while ref < s.arena.size and may_continue(s, tick_limit):
         c = clause_at(s, ref)
         if 2 < c.size <= MAX_AND_INPUTS + 1 and not c.flags & REDUNDANT:
@@ -172,6 +109,6 @@ cdef void extract_gates(Solver* s, Words* gates, u64 tick_limit) noexcept nogil:
                 find_branches(&e, c)
         ref = next_ref(s, ref)
     join_branches(&e)
-    release(s.memory, e.slots)
+    close_index(&e.index)
     free_words(&e.branches)
     free_keys(&e.outputs)

@@ -5,4 +5,4 @@ from dsyrup.support.native cimport u32
 
 cdef void load_input(Solver* s, const int* literals, size_t count, Words* names) noexcept nogil
 cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variables) noexcept nogil
-cdef void unload_simplified(Solver* s, u32 first_added, Words* kept, Words* words) noexcept nogil
+cdef void unload_simplified(Solver* s, Words* kept, Words* words) noexcept nogil

@@ -97,19 +97,17 @@ cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variabl
     attach_all(s)
 
 
-cdef void unload_simplified(Solver* s, u32 first_added, Words* kept, Words* words) noexcept nogil:
+cdef void unload_simplified(Solver* s, Words* kept, Words* words) noexcept nogil:
     """Turn the arena into the search threads' formula, in place. The solver is spent.
 
-    `kept` gets the simplifier's number of each variable. Added variables come first, which makes
-    them the last to be decided.
+    `kept` gets the simplifier's number of each variable.
     """
     cdef u32 ref = 0
     cdef size_t end = 0
     cdef u32 i, var, size
     detach_all(s)
     renumbered = <u32*>allocate(s.memory, s.variables * sizeof(u32))
-    for i in range(s.variables):
-        var = i if s.config.x1 else (first_added + i) % s.variables
+    for var in range(s.variables):
         if is_active(s, var):
             renumbered[var] = kept.size
             push(kept, var)

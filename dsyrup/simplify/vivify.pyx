@@ -28,9 +28,9 @@ cdef enum:
 cdef inline int tier_of(const Solver* s, const Clause* c) noexcept nogil:
     if not c.flags & REDUNDANT:
         return IRREDUNDANT
-    if c.glue <= s.tiers[0].core:
+    if c.glue <= s.config.core_glue:
         return CORE
-    return MIDDLE if c.glue <= s.tiers[0].middle else LOCAL
+    return MIDDLE if c.glue <= s.config.middle_glue else LOCAL
 
 
 cdef u32 order_key(const Clause* c, const u32* counts) noexcept nogil:

@@ -1,0 +1,22 @@
+from dsyrup.engine.solver cimport Clause, Solver
+from dsyrup.support.native cimport Lit, u32
+
+cdef enum:
+    MAX_INDEXED_SIZE = 7
+
+
+cdef struct Slot:
+    u32 digest
+    u32 ref  # plus one
+
+
+cdef struct ClauseIndex:
+    Solver* solver
+    Slot* slots
+    size_t mask
+
+
+cdef void open_index(Solver* s, ClauseIndex* index) noexcept nogil
+cdef void close_index(ClauseIndex* index) noexcept nogil
+cdef bint has_clause(ClauseIndex* index, const Lit* lits, u32 size) noexcept nogil
+cdef bint leads_parity(ClauseIndex* index, const Clause* c) noexcept nogil

@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Solver
+from dsyrup.support.native cimport u64
+
+
+cdef void refute_parities(Solver* s, u64 tick_limit) noexcept nogil

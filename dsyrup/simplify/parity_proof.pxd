@@ -1,0 +1,5 @@
+from dsyrup.engine.solver cimport Solver
+from dsyrup.support.native cimport u32
+
+
+cdef void prove_contradiction(Solver* s, const u32* rows, size_t count) noexcept nogil

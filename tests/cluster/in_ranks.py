@@ -1,0 +1,137 @@
+"""Tests that run inside each rank. test_jobs.py starts them, under pytest-mpi."""
+
+import threading
+import time
+
+import pytest
+from mpi4py import MPI
+
+import dsyrup
+from dsyrup.cluster import point_to_point
+from dsyrup.cluster.mpi_team import MpiTeam
+from dsyrup.cluster.waiting import wait_until
+from dsyrup.options import Options
+from dsyrup.sharing.node import NodeBuffer
+from tests import formulas
+from tests.workers import clauses_in, loaded_worker, message
+
+pytestmark = pytest.mark.mpi(min_size=2)
+WORLD = MPI.COMM_WORLD
+HARDER = formulas.random_ksat(4, 220, ratio=4.5)
+
+
+@pytest.fixture
+def team():
+    team = MpiTeam(WORLD)
+    yield team
+    wait_until(team._comm.Ibarrier().Test)
+    assert not team._comm.Iprobe(), "a message was left behind"
+    team.close()
+
+
+def test_collectives(team):
+    assert team.broadcast(team.rank, root=1) == 1
+    assert team.all_gather("x" * team.rank) == ["x" * rank for rank in range(team.size)]
+    assert team.gather(team.rank) == (list(range(team.size)) if team.rank == 0 else [])
+
+
+def test_a_broadcast_goes_in_chunks_and_can_be_stopped(team):
+    data = bytes(range(100))
+    assert team.broadcast_bytes(data if team.rank == 0 else b"", 30, lambda: False) == data
+    assert team.broadcast_bytes(data, 30, lambda: team.rank == 1) is None
+
+
+def test_a_phase_ends_everywhere(team):
+    phase = team.begin_phase()
+    if team.rank != team.size - 1:
+        wait_until(phase.ended_elsewhere)
+    phase.end()
+    phase.close()
+    assert phase.ended_elsewhere()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"topology": "tree"},
+        {"topology": "grid"},
+        {"exchange": "pure", "cycle": 0.01},
+        {"exchange": "partial", "cycle": 0.01},
+    ],
+    ids=str,
+)
+def test_every_export_reaches_every_other_rank(team, options):
+    node = NodeBuffer(1 << 22, 150, 3)
+    exchange = team.open_exchange(node, Options(options))
+    if team.rank == team.size - 1:
+        worker = loaded_worker(formulas.random_ksat(2, 150, ratio=4.6))
+        worker.join(node, 0, 1.0, 0)
+        search = threading.Thread(target=worker.run)
+        search.start()
+        search.join()
+        assert (exchange.messages_sent > 0) == ("exchange" not in options), "who sends"
+    exported = team.broadcast(clauses_in(node.take(1, False)), root=team.size - 1)
+    expected = 0 if team.rank == team.size - 1 else len(exported)
+    deadline = time.monotonic() + 30
+    wait_until(lambda: exchange.poll() or node.kept >= expected or time.monotonic() > deadline)
+    everyone = WORLD.Ibarrier()
+    wait_until(lambda: not exchange.poll() and everyone.Test())
+    exchange.close()
+    assert len(exported) > 100
+    assert sorted(clauses_in(node.take(2, True))) == sorted(exported)
+
+
+def test_a_slow_peer_loses_clauses_but_never_units(team, monkeypatch):
+    monkeypatch.setattr(point_to_point, "MAX_BACKLOG", 50)
+    node = NodeBuffer(1 << 20, 200, 1)
+    exchange = team.open_exchange(node, Options({"topology": "tree"}))
+    if team.rank == 0:
+        for variable in range(1, 101):
+            node.receive(message([[variable], [variable, 101 + variable % 99]]), 999)
+            exchange._send()
+        assert exchange.dropped > 0
+        assert exchange.messages_sent == point_to_point.MAX_IN_FLIGHT * (team.size - 1)
+    wait_until(WORLD.Ibarrier().Test)
+    units = set()
+
+    def has_every_unit():
+        exchange.poll()
+        units.update(c[0] for c in clauses_in(node.take(0, True)) if len(c) == 1)
+        return len(units) == 100
+
+    wait_until(has_every_unit)
+    everyone = WORLD.Ibarrier()
+    wait_until(lambda: not exchange.poll() and everyone.Test())
+    exchange.close()
+    assert units == set(range(1, 101))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_solve_is_collective_and_only_rank_0_needs_the_formula(seed):
+    clauses = formulas.random_ksat(seed, 100)
+    result = dsyrup.solve(clauses if WORLD.rank == 0 else None, comm=WORLD, threads=WORLD.rank + 1)
+    assert (result.status is dsyrup.Status.SAT) == formulas.reference(clauses)
+    assert result.model is None or formulas.satisfies(result.model, clauses)
+    assert WORLD.allgather(result.model) == [result.model] * WORLD.size
+    assert [rank["threads"] for rank in result.stats["per_rank"]] == [1, 2, 3][: WORLD.size]
+
+
+def test_clauses_from_other_ranks_are_promoted_and_used():
+    stats = dsyrup.solve(HARDER, comm=WORLD, threads=1).stats
+    assert stats["status"] == "UNSAT"
+    for key in ("sent", "received", "imported", "promoted", "useful"):
+        assert all(rank[key] > 0 for rank in stats["per_rank"]), key
+    assert stats["messages_sent"] == stats["messages_received"]
+
+
+def test_an_error_is_raised_on_every_rank():
+    with pytest.raises(dsyrup.InputError, match="nowhere"):
+        dsyrup.solve("nowhere.cnf", comm=WORLD)
+
+
+def test_a_fault_in_one_ranks_thread_is_raised_on_all(monkeypatch):
+    if WORLD.rank == 1:
+        monkeypatch.setattr("dsyrup.strategies.portfolio.Portfolio._load_and_run", None)
+    with pytest.raises(dsyrup.InternalError, match="rank 1"):
+        dsyrup.solve(formulas.endless(), comm=WORLD, threads=1)

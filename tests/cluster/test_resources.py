@@ -1,0 +1,71 @@
+import math
+import os
+from types import SimpleNamespace
+
+import pytest
+
+from dsyrup.cluster import resources
+
+
+def rank(host="a", cores=range(8), quota=math.inf, memory=800):
+    return SimpleNamespace(
+        host=host,
+        cores=frozenset(cores),
+        launcher_cores=frozenset(range(8)),
+        cpu_quota=quota,
+        cpu_group="job",
+        memory=memory,
+        memory_group="job",
+        address_space=math.inf,
+    )
+
+
+@pytest.mark.parametrize(
+    ("ranks", "threads"),
+    [
+        ([rank(), rank("b")], [8, 8]),
+        ([rank(), rank(), rank()], [3, 3, 2]),
+        ([rank(cores=[0, 1]), rank()], [2, 6]),
+        ([rank(quota=3), rank(quota=3)], [2, 1]),
+        ([rank(quota=0.2)], [1]),
+        ([rank(cores=[0]), rank(cores=[0])], [1, 1]),
+    ],
+)
+def test_ranks_on_a_node_share_its_cores(ranks, threads):
+    assert [resources.share_cores(ranks, index) for index in range(len(ranks))] == threads
+
+
+def test_ranks_on_a_node_share_its_memory():
+    ranks = [rank(), rank(), rank("b")]
+    assert [resources.share_memory(ranks, index) for index in range(3)] == [400, 400, 800]
+
+
+def test_idle_cores_are_those_no_rank_is_bound_to():
+    assert resources.idle_cores([rank(cores=[0]), rank(cores=[1]), rank("b")]) == {"a": 6}
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        (
+            "0::/job/step\n",
+            {"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}
+            | {"job/memory.max": "max", "job/step/memory.max": "5000000"},
+        ),
+        (
+            "4:memory:/job\n2:cpu,cpuacct:/job\n",
+            {"cpu,cpuacct/job/cpu.cfs_quota_us": "250000", "cpu,cpuacct/cpu.cfs_quota_us": "-1"}
+            | {"cpu,cpuacct/job/cpu.cfs_period_us": "100000"}
+            | {"memory/job/memory.limit_in_bytes": "5000000"},
+        ),
+    ],
+    ids=["version 2", "version 1"],
+)
+def test_cgroup_limits_are_read(tmp_path, monkeypatch, membership, files):
+    for name, text in {**files, "self": membership.strip()}.items():
+        os.makedirs((tmp_path / name).parent, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(resources, "CGROUPS", str(tmp_path))
+    monkeypatch.setattr(resources, "OWN_CGROUPS", str(tmp_path / "self"))
+    found = resources.Resources()
+    assert (found.cpu_quota, found.memory) == (2.5, 5_000_000)

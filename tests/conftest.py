@@ -1,0 +1,34 @@
+import itertools
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.commands import LAUNCHERS
+from tests.formulas import dimacs
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cnf(tmp_path):
+    """Writes clauses, or text, to a new file."""
+    numbers = itertools.count()
+
+    def write(content):
+        path = tmp_path / f"input-{next(numbers)}.cnf"
+        path.write_text(content if isinstance(content, str) else dimacs(content))
+        return path
+
+    return write
+
+
+@pytest.fixture(params=LAUNCHERS)
+def launcher(request):
+    return request.param

@@ -1,0 +1,153 @@
+import random
+
+import pytest
+
+import dsyrup
+from dsyrup import _core
+from dsyrup.formats.clauses import formula_from_clauses
+from dsyrup.options import Options
+from dsyrup.strategies.configurations import VARIANTS, thread_configuration
+from dsyrup.tuning import TUNABLES
+from fuzz.proofs import check_proof
+from tests import formulas
+from tests.workers import inner, loaded_worker, model_of, outer
+
+HURRIED = {
+    "reduce_interval": 5,
+    "probe_interval": 5,
+    "eliminate_interval": 10,
+    "mode_interval": 5,
+    "rephase": 5,
+    "luby_unit": 2,
+    "chrono": 1,
+    "head_start": 100_000,
+}
+EVERY_THREAD = range(2 * len(VARIANTS))
+
+
+def check(worker, clauses, expected):
+    assert worker.run() == (10 if expected else 20)
+    if expected:
+        assert formulas.satisfies(model_of(worker), clauses)
+
+
+@pytest.mark.parametrize("index", EVERY_THREAD)
+def test_each_configuration_agrees_with_brute_force(index):
+    answers = set()
+    for seed in range(20):
+        clauses = formulas.random_ksat(100 * index + seed, 9, ratio=5)
+        expected = formulas.brute_force(clauses)
+        check(loaded_worker(clauses, index, 64, **HURRIED), clauses, expected)
+        answers.add(expected)
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize("tuning", [{}, HURRIED], ids=["default", "hurried"])
+@pytest.mark.parametrize("index", EVERY_THREAD)
+def test_each_configuration_agrees_with_pysat(index, tuning):
+    for seed in range(4):
+        clauses = formulas.random_ksat(100 * index + seed, 110)
+        check(loaded_worker(clauses, index, 64, **tuning), clauses, formulas.reference(clauses))
+
+
+def test_untidy_formulas_agree_with_brute_force():
+    for seed in range(150):
+        clauses = formulas.random_mixed(seed, 8)
+        result = dsyrup.solve(clauses, threads=2, simplify=seed % 2 == 0)
+        assert (result.status is dsyrup.Status.SAT) == formulas.brute_force(clauses)
+        assert result.model is None or formulas.satisfies(result.model, clauses)
+
+
+def test_every_thread_of_a_large_job_is_different():
+    configs = [thread_configuration(Options({"seed": 3}), i, 2000) for i in range(2000)]
+    assert len({config.pop("seed") for config in configs}) == 2000
+    assert len({tuple(config.items()) for config in configs}) == 2000
+    for config in configs:
+        for name, value in config.items():
+            assert TUNABLES[name].lowest <= value <= TUNABLES[name].highest
+
+
+def test_one_thread_repeats_itself_and_follows_its_seed():
+    clauses = formulas.random_ksat(5, 170)
+
+    def counters(seed):
+        return dsyrup.solve(clauses, threads=1, seed=seed, _tuning={"order": 2}).stats["counters"]
+
+    assert counters(1) == counters(1) != counters(2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_assumptions_give_models_and_cores(seed):
+    rng = random.Random(seed)
+    clauses = formulas.random_ksat(seed, 90, ratio=3.8)
+    worker = loaded_worker(clauses, seed, 8, **HURRIED)
+    selectors = rng.sample(range(1, 91), 12)
+    assert worker.run([inner(v) for v in (*selectors, -selectors[0])]) == 20  # freezes them all
+    answers = set()
+    for _ in range(30):
+        assumed = [v * rng.choice((1, -1)) for v in rng.choices(selectors, k=rng.randrange(9))]
+        status = worker.run([inner(lit) for lit in assumed])
+        answers.add(status)
+        if status == 10:
+            assert formulas.satisfies(model_of(worker), clauses + [[lit] for lit in assumed])
+        else:
+            core = [outer(lit) for lit in worker.core()]
+            assert set(core) <= set(assumed)
+            assert not formulas.reference(clauses, core)
+    assert answers == {10, 20}
+
+
+@pytest.mark.parametrize(
+    ("counter", "switch", "tuning"),
+    [
+        ("shrunk", "shrink", {}),
+        ("bumped_reasons", "bump_reasons", {}),
+        ("strengthened_reasons", "strengthen", {}),
+        ("subsumed_eagerly", "eager_subsume", {}),
+        ("reused_levels", "reuse_trail", {"mode": 1}),
+        ("chronological_backtracks", "chrono", {"chrono": 1}),
+        ("rephases", "rephase", {"rephase": 20, "mode": 2}),
+        ("flips", "walk", {"rephase": 20, "mode": 2}),
+        ("vivified", "vivify", {"probe_interval": 100}),
+    ],
+)
+def test_a_technique_fires_unless_switched_off(counter, switch, tuning):
+    clauses = formulas.random_ksat(2, 150, ratio=4.6)
+    for settings, fires in ((tuning, True), ({**tuning, switch: 0}, False)):
+        worker = loaded_worker(clauses, **settings)
+        assert worker.run() == 20
+        assert (worker.statistics()[counter] > 0) == fires
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_reasons_with_root_level_literals_are_strengthened_soundly(seed, tmp_path):
+    """A resolvent can be shorter than such a reason without lying within it."""
+    clauses = formulas.random_ksat(seed, 25, ratio=11, size=4)
+    clauses = [[*clause, 26, 27] for clause in clauses]
+    clauses += [[-26, 28], [-26, -28], [-27, 29], [-27, -29]]
+    result = dsyrup.solve(clauses, threads=1, simplify=False, proof=tmp_path / "proof")
+    if formulas.reference(clauses):
+        assert result.status is dsyrup.Status.SAT
+    else:
+        assert check_proof(clauses, tmp_path / "proof", binary=True) is None
+
+
+def test_glucose_restarts_and_blocks():
+    worker = loaded_worker(formulas.multiplier_miter(6), mode=3, block_after=0)
+    assert worker.run() == 20
+    assert worker.statistics()["restarts"] > 0
+    assert worker.statistics()["blocked_restarts"] > 0
+
+
+def test_a_failed_allocation_is_an_exception_wherever_it_happens():
+    literals = formula_from_clauses(formulas.multiplier_miter(5)).literals
+    config = thread_configuration(Options({}), 0, 1)
+    outcomes = []
+    for limit in (round(1000 * 1.05**step) for step in range(180)):
+        try:
+            outcomes.append(_core.Simplifier(config, -1, limit).run(literals) is not None)
+        except MemoryError:
+            outcomes.append(False)
+    assert not outcomes[0]
+    assert outcomes[-1]
+    assert outcomes == sorted(outcomes)

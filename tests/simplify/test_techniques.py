@@ -1,0 +1,82 @@
+"""Each technique alone: it fires, the answer is right, and the proof holds."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dsyrup
+from fuzz.proofs import check_proof
+from tests import formulas
+
+TECHNIQUES = (
+    *("lucky", "substitute", "congruence", "parity", "probe"),
+    *("sweep", "subsume", "eliminate", "factor"),
+)
+NOISE = formulas.random_ksat(3, 40, ratio=5.5)
+CASES = [
+    ("lucky", ["lucky"], [[1, 2], [-1, 3], [2, 3, -4]]),
+    ("substituted", ["substitute"], [*NOISE, [1, -2], [2, -3], [3, -1]]),
+    ("congruent", ["congruence", "substitute"], formulas.multiplier_miter(4)),
+    ("parity_refutations", ["parity"], formulas.parity_graph(1, 14)),
+    ("failed_literals", ["probe"], [*NOISE, [-1, 2], [-1, 3], [-2, -3]]),
+    ("swept", ["sweep"], formulas.multiplier_miter(4, swapped=False)),
+    ("subsumed", ["eliminate", "subsume"], [*NOISE, [*NOISE[0], 41], [-41, 1], [41, 2]]),
+    ("strengthened", ["eliminate", "subsume"], [*NOISE, [1, 2, 3], [1, 2, -3, 4]]),
+    ("eliminated", ["eliminate"], formulas.multiplier_miter(4)),
+    ("gates", ["eliminate"], formulas.multiplier_miter(4)),
+    ("added_variables", ["factor"], formulas.pigeonhole(6)),
+]
+
+
+def only(*names):
+    return {name: 0 for name in TECHNIQUES if name not in names}
+
+
+@pytest.mark.parametrize(("counter", "names", "clauses"), CASES, ids=[case[0] for case in CASES])
+def test_technique(counter, names, clauses, tmp_path):
+    proof = tmp_path / "proof"
+    result = dsyrup.solve(clauses, threads=1, proof=proof, _tuning=only(*names))
+    assert result.stats["counters"][counter] > 0
+    if formulas.reference(clauses):
+        assert formulas.satisfies(result.model, clauses)
+    else:
+        assert check_proof(clauses, proof, binary=True) is None
+    plain = dsyrup.solve(clauses, threads=1, simplify=False)
+    assert plain.status is result.status
+    assert plain.stats["counters"][counter] == 0
+
+
+def test_a_miter_of_two_copies_needs_no_search():
+    clauses = formulas.multiplier_miter(24, swapped=False)
+    result = dsyrup.solve(clauses, threads=1, time_limit=60, _tuning={"sweep": 0})
+    assert result.status is dsyrup.Status.UNSAT
+    assert result.stats["conflicts"] == 0
+
+
+@pytest.mark.parametrize("odd", [True, False])
+def test_parity_is_refuted_only_when_it_is_contradictory(odd):
+    result = dsyrup.solve(formulas.parity_graph(2, 300 if odd else 20, odd), time_limit=60)
+    assert result.status is (dsyrup.Status.UNSAT if odd else dsyrup.Status.SAT)
+
+
+literals = st.integers(-9, 9).filter(bool)
+
+
+@given(
+    st.lists(st.lists(literals, min_size=2, max_size=4), max_size=30),
+    st.sets(st.sampled_from(TECHNIQUES[1:])),
+    st.integers(1, 3),
+)
+def test_models_are_rebuilt_through_any_mix_of_techniques(clauses, names, rounds):
+    tuning = {**only(*names, "eliminate"), "elimination_rounds": rounds, "factor_gain": 1}
+    result = dsyrup.solve(clauses, threads=1, _tuning=tuning)
+    if formulas.brute_force(clauses):
+        assert formulas.satisfies(result.model, clauses)
+    else:
+        assert result.status is dsyrup.Status.UNSAT
+
+
+def test_a_wrong_model_is_never_returned(monkeypatch):
+    monkeypatch.setattr("dsyrup._core.true_variables", lambda *_: memoryview(b"").cast("i"))
+    with pytest.raises(dsyrup.InternalError, match="falsifies clause 2"):
+        dsyrup.solve([[-1, 2], [1, 2]])
