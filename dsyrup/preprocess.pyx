@@ -42,12 +42,12 @@ cdef void merge_equivalences(Solver* s) noexcept nogil:
             return
 
 
-cdef void sweep_while_it_pays(Solver* s) noexcept nogil:
-    cdef u32 before
-    for _ in range(5 * MAX_ROUNDS):
-        before = active_variables(s)
-        step(s, s.config.sweep, sweep, 20)
-        if active_variables(s) >= 0.99 * before:
+cdef void eliminate_while_it_pays(Solver* s) noexcept nogil:
+    cdef u32 before, bound
+    for _ in range(s.config.elimination_rounds):
+        before, bound = active_variables(s), s.elimination_bound
+        step(s, s.config.eliminate, eliminate, 30)
+        if s.elimination_bound == bound or active_variables(s) >= 0.99 * before:
             return
 
 
@@ -58,9 +58,8 @@ cdef int preprocess(Solver* s) noexcept nogil:
             return SATISFIABLE
         merge_equivalences(s)
         step(s, s.config.parity, refute_parities, 20)
-        step(s, s.config.probe, probe, 20)
-        sweep_while_it_pays(s)
-        for _ in range(s.config.elimination_rounds):
-            step(s, s.config.eliminate, eliminate, 200)
-        step(s, s.config.factor, factor, 200)
+        step(s, s.config.probe, probe, 3)
+        step(s, s.config.sweep, sweep, 8)
+        eliminate_while_it_pays(s)
+        step(s, s.config.factor, factor, 10)
     return UNSATISFIABLE if s.refuted else UNKNOWN

@@ -25,6 +25,7 @@ cdef struct Config:
     u32 target
     u32 rephase
     u32 walk
+    u32 warm_up
     u32 lucky
     u32 restart_margin
     u32 luby_unit

@@ -12,6 +12,19 @@ cdef inline u64 formula_ticks(const Solver* s) noexcept nogil:
     return s.irredundant + s.variables + s.arena.size // 16
 
 
+cdef struct Budget:  # for a technique that may go on for as long as it gets results
+    u64 limit
+    u64 ceiling
+
+
+cdef inline Budget new_budget(const Solver* s, u64 ticks) noexcept nogil:
+    return Budget(s.stats.ticks + ticks, s.stats.ticks + 20 * ticks)
+
+
+cdef inline void reward(Budget* budget, u64 ticks) noexcept nogil:
+    budget.limit = min(budget.limit + ticks, budget.ceiling)
+
+
 cdef inline void run_for(Solver* s, Technique technique, u64 ticks, u64* spent) noexcept nogil:
     cdef u64 start = s.stats.ticks
     if s.refuted:

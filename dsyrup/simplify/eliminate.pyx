@@ -5,6 +5,7 @@ at zero and doubles whenever nothing more fits (Nabeshima, Iwanuma and Inoue, Gl
 """
 
 from dsyrup.engine.arena cimport clause_at, set_marks
+from dsyrup.engine.effort cimport Budget, new_budget, reward
 from dsyrup.engine.solver cimport FROZEN, GATE, LOOSENED, Clause, is_active, may_continue
 from dsyrup.simplify.definition cimport mark_definition
 from dsyrup.simplify.occurrences cimport (
@@ -21,6 +22,7 @@ from dsyrup.support.native cimport Lit, i64, u32
 cdef enum:
     MAX_OCCURRENCES = 2000
     MAX_RESOLVENT = 100
+    TICKS_PER_VARIABLE = 1000  # that it is worth spending
 
 
 cdef inline u32 append_resolvent(Solver* s, Words* out, const Clause* marked, const Clause* c,
@@ -110,7 +112,7 @@ cdef inline void schedule(Occurrences* o, Heap* heap, u32 var) noexcept nogil:
         heap_insert(heap, var)
 
 
-cdef bint eliminate_scheduled(Occurrences* o, u64 tick_limit) noexcept nogil:
+cdef bint eliminate_scheduled(Occurrences* o, Budget budget) noexcept nogil:
     """True if no candidate is left."""
     s = o.solver
     cdef Heap heap = new_heap(s.memory, s.variables)
@@ -119,11 +121,13 @@ cdef bint eliminate_scheduled(Occurrences* o, u64 tick_limit) noexcept nogil:
     for var in range(s.variables):
         schedule(o, &heap, var)
     o.tracks_changes = True
-    while heap.size and may_continue(s, tick_limit):
+    while heap.size and may_continue(s, budget.limit):
         var = heap_pop(&heap)
         if is_active(s, var):
             try_variable(o, var, &resolvents)
-        subsume_with_added(o, tick_limit)
+            if not is_active(s, var):
+                reward(&budget, TICKS_PER_VARIABLE)
+        subsume_with_added(o, budget.limit)
         s.stats.ticks += o.changed.size // 2
         while o.changed.size:
             schedule(o, &heap, pop(&o.changed))
@@ -144,8 +148,7 @@ cdef void eliminate(Solver* s, u64 tick_limit) noexcept nogil:
     cdef u64 budget = tick_limit - s.stats.ticks
     s.stats.eliminations += 1
     open_occurrences(s, &o)
-    tick_limit = s.stats.ticks + budget
     subsume_with_fresh(&o, s.stats.ticks + budget // 2)
-    if eliminate_scheduled(&o, tick_limit):
+    if eliminate_scheduled(&o, new_budget(s, budget // 2)):
         raise_bound(s)
     close_occurrences(&o)

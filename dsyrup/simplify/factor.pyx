@@ -6,6 +6,7 @@ may run it, since all threads share one numbering.
 """
 
 from dsyrup.engine.arena cimport clause_at, set_marks
+from dsyrup.engine.effort cimport Budget, new_budget, reward
 from dsyrup.engine.solver cimport GARBAGE, Clause, add_variables, may_continue
 from dsyrup.simplify.occurrences cimport (
     Occurrences, add_irredundant, close_occurrences, live_occurrences, open_occurrences,
@@ -21,6 +22,7 @@ from dsyrup.support.native cimport NONE, Lit, i64, u32
 
 cdef enum:
     MAX_SIZE = 20
+    TICKS_PER_CLAUSE = 60  # that it is worth spending to save one
     MAX_VARIABLES = (1 << 28) - 1
 
 
@@ -186,7 +188,7 @@ cdef void apply_factor(Factoring* f) noexcept nogil:
 
 cdef void factor(Solver* s, u64 tick_limit) noexcept nogil:
     cdef Factoring f
-    cdef u64 budget = tick_limit - s.stats.ticks
+    cdef u64 ticks = tick_limit - s.stats.ticks
     cdef size_t most = min(2 * s.variables + 100, <u32>MAX_VARIABLES)
     cdef Lit lit
     open_occurrences(s, &f.occurrences)
@@ -197,10 +199,12 @@ cdef void factor(Solver* s, u64 tick_limit) noexcept nogil:
     f.literals = f.rows = f.matches = new_words(s.memory)
     for lit in range(2 * s.variables):
         schedule(&f, lit)
-    tick_limit = s.stats.ticks + budget
-    while f.schedule.size and s.variables < most and may_continue(s, tick_limit):
-        if choose_factor(&f, heap_pop(&f.schedule), tick_limit) >= s.config.factor_gain:
+    cdef Budget budget = new_budget(s, ticks)
+    while f.schedule.size and s.variables < most and may_continue(s, budget.limit):
+        saved = choose_factor(&f, heap_pop(&f.schedule), budget.limit)
+        if saved >= s.config.factor_gain:
             apply_factor(&f)
+            reward(&budget, TICKS_PER_CLAUSE * saved)
     free_words(&f.literals)
     free_words(&f.rows)
     free_words(&f.matches)

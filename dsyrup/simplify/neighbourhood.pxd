@@ -15,7 +15,7 @@ cdef struct Neighbourhood:
 
 cdef void open_neighbourhood(Neighbourhood* n, Occurrences* o) noexcept nogil
 cdef void close_neighbourhood(Neighbourhood* n) noexcept nogil
-cdef void centre_on(Neighbourhood* n, u32 centre, u32 depth, u32 clauses) noexcept nogil
+cdef void centre_on(Neighbourhood* n, u32 centre, u32 clauses) noexcept nogil
 cdef void shuffle_phases(Neighbourhood* n) noexcept nogil
 cdef int solve_nearby(Neighbourhood* n, Lit first, Lit second, u64 conflicts) noexcept nogil
 cdef void log_lemmas(Neighbourhood* n, bint added) noexcept nogil

@@ -74,19 +74,17 @@ cdef void load_helper(Neighbourhood* n) noexcept nogil:
     s.stats.ticks += n.refs.size
 
 
-cdef void centre_on(Neighbourhood* n, u32 centre, u32 depth, u32 clauses) noexcept nogil:
-    """Load the clauses within `depth` steps of the centre, the nearest first."""
-    cdef size_t done = 0, frontier
+cdef void centre_on(Neighbourhood* n, u32 centre, u32 clauses) noexcept nogil:
+    """Load that many clauses, the nearest to the centre."""
+    cdef size_t done = 0
     for var in n.variables.data[:n.variables.size]:
         n.local[var] = 0
     n.variables.size = n.refs.size = n.lemmas.size = 0
     include_variable(n, centre)
-    for _ in range(depth):
-        frontier = n.variables.size
-        while done < frontier and n.refs.size < clauses:
-            include_clauses(n, 2 * n.variables.data[done], clauses)
-            include_clauses(n, 2 * n.variables.data[done] + 1, clauses)
-            done += 1
+    while done < n.variables.size and n.refs.size < clauses:
+        include_clauses(n, 2 * n.variables.data[done], clauses)
+        include_clauses(n, 2 * n.variables.data[done] + 1, clauses)
+        done += 1
     load_helper(n)
 
 

@@ -133,7 +133,7 @@ def test_reasons_with_root_level_literals_are_strengthened_soundly(seed, tmp_pat
 
 
 def test_glucose_restarts_and_blocks():
-    worker = loaded_worker(formulas.multiplier_miter(6), mode=3, block_after=0)
+    worker = loaded_worker(formulas.random_ksat(2, 200, ratio=4.6), mode=3, block_after=0)
     assert worker.run() == 20
     assert worker.statistics()["restarts"] > 0
     assert worker.statistics()["blocked_restarts"] > 0
