@@ -4,6 +4,7 @@ Every other core waits for it, so each step has a budget, and the rest is left t
 Structure is read first, because elimination destroys the gates.
 """
 
+from dsyrup.engine.compact cimport attach_all, detach_all
 from dsyrup.engine.effort cimport Technique, formula_ticks, run_for
 from dsyrup.engine.lucky cimport try_lucky_assignments
 from dsyrup.engine.solver cimport (
@@ -21,7 +22,7 @@ from dsyrup.support.native cimport u32, u64
 cdef enum:
     MAX_ROUNDS = 6
     SMALLEST_SIZE = 100000  # in ticks for one pass: smaller formulas get the budget of this size
-    LARGEST_SIZE = 2000000
+    LARGEST_SIZE = 500000
 
 
 cdef void step(Solver* s, bint enabled, Technique technique, u32 passes) noexcept nogil:
@@ -33,10 +34,15 @@ cdef void step(Solver* s, bint enabled, Technique technique, u32 passes) noexcep
 
 cdef void merge_equivalences(Solver* s) noexcept nogil:
     cdef u32 before
-    step(s, s.config.substitute, substitute, 20)
+    cdef u64 congruent
     for _ in range(MAX_ROUNDS):
-        before = active_variables(s)
+        before, congruent = active_variables(s), s.stats.congruent
+        s.stays_detached = True
         step(s, s.config.congruence, close_congruence, 30)
+        if s.stats.congruent == congruent or s.refuted:
+            return
+        s.stays_detached = False
+        attach_all(s)
         step(s, s.config.substitute, substitute, 20)
         if active_variables(s) >= 0.98 * before:
             return
@@ -51,15 +57,30 @@ cdef void eliminate_while_it_pays(Solver* s) noexcept nogil:
             return
 
 
+cdef void simplify(Solver* s) noexcept nogil:
+    # On a huge formula, these two would spend more on setting up than their budgets allow.
+    cdef bint huge = formula_ticks(s) > 8 * LARGEST_SIZE
+    step(s, s.config.substitute, substitute, 20)
+    step(s, s.config.probe, probe, 3)
+    merge_equivalences(s)
+    s.stays_detached = True
+    step(s, s.config.parity, refute_parities, 20)
+    step(s, s.config.sweep and not huge, sweep, 8)
+    eliminate_while_it_pays(s)
+    step(s, s.config.factor and not huge, factor, 10)
+
+
 cdef int preprocess(Solver* s) noexcept nogil:
-    """With SATISFIABLE, the trail holds the model."""
-    if s.config.preprocess:
+    """With SATISFIABLE, the trail holds the model. With UNKNOWN, the solver is left detached."""
+    if s.config.preprocess and not s.refuted:
         if s.config.lucky and try_lucky_assignments(s):
             return SATISFIABLE
-        merge_equivalences(s)
-        step(s, s.config.parity, refute_parities, 20)
-        step(s, s.config.probe, probe, 3)
-        step(s, s.config.sweep, sweep, 8)
-        eliminate_while_it_pays(s)
-        step(s, s.config.factor, factor, 10)
+        simplify(s)
+    if not s.refuted:
+        detach_all(s)
+    if s.cleaned < s.trail_size and not s.refuted:
+        s.stays_detached = False
+        attach_all(s)  # to propagate the last units
+        if not s.refuted:
+            detach_all(s)
     return UNSATISFIABLE if s.refuted else UNKNOWN

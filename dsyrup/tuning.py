@@ -86,10 +86,6 @@ TUNABLES = {
     "elimination_bound": Tunable(16, (0, 1000), (0, 2), "most clauses that one may add"),
     "gates": Tunable(1, SWITCH, OFF, "use definitions in elimination"),
     "factor": Tunable(1, SWITCH, OFF, "bounded variable addition"),
-    "x1": Tunable(0, COUNT, OFF, ""),
-    "x2": Tunable(0, COUNT, OFF, ""),
-    "x3": Tunable(0, COUNT, OFF, ""),
-    "x4": Tunable(0, COUNT, OFF, ""),
     "factor_gain": Tunable(2, POSITIVE, (1, 1), "clauses that an added variable must save"),
     # The job: read outside the search threads, and not in `Config`
     "import_volume": Tunable(6000, POSITIVE, (1, 100), "literals a thread gets per million ticks"),

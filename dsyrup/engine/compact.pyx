@@ -160,17 +160,22 @@ cdef void store_binaries_of(Solver* s, Lit lit) noexcept nogil:
 
 
 cdef void detach_all(Solver* s) noexcept nogil:
-    require(not s.level and s.propagated == s.trail_size, "detaching follows root propagation")
-    for lit in range(2 * s.variables):
-        leave_if_abandoned(s)
-        store_binaries_of(s, lit)
-    clear_lists(s)
+    if not s.detached:
+        require(not s.level and s.propagated == s.trail_size, "detaching follows propagation")
+        for lit in range(2 * s.variables):
+            leave_if_abandoned(s)
+            store_binaries_of(s, lit)
+        clear_lists(s)
+        s.detached = True
     squeeze_arena(s)
 
 
 cdef void attach_all(Solver* s) noexcept nogil:
     cdef u32 ref = 0
     clear_lists(s)
+    if s.stays_detached:
+        return
+    s.detached = False
     squeeze_arena(s)
     while ref < s.arena.size:
         c = clause_at(s, ref)

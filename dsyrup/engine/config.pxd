@@ -71,8 +71,4 @@ cdef struct Config:
     u32 elimination_bound
     u32 gates
     u32 factor
-    u32 x1
-    u32 x2
-    u32 x3
-    u32 x4
     u32 factor_gain

@@ -24,7 +24,7 @@ cdef bint decide_either_way(Solver* s, Lit lit) noexcept nogil:
 
 
 cdef bint try_assignment(Solver* s, bint backwards, bint negative) noexcept nogil:
-    cdef u64 tick_limit = s.stats.ticks + 5 * formula_ticks(s) + 100000
+    cdef u64 tick_limit = s.stats.ticks + min(5 * formula_ticks(s), 2000000ULL) + 100000
     cdef u32 i, var
     for i in range(s.variables):
         var = s.variables - 1 - i if backwards else i

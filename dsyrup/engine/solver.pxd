@@ -188,6 +188,8 @@ cdef struct Solver:
     Frame* frames
     bint out_of_order  # levels do not rise along the trail, after a chronological backtrack
     bint refuted
+    bint detached  # no clause is watched, and the binary ones are in the arena
+    bint stays_detached  # between steps that need no watches
     bint probing  # assignments are experiments, so heuristics learn nothing from them
     bint stable  # restarts are rare, and decisions follow the target phases
     bint by_score  # decisions come from the heap, not from the queue

@@ -1,5 +1,5 @@
 from dsyrup.engine.solver cimport Clause, Solver
-from dsyrup.support.native cimport Lit, u32
+from dsyrup.support.native cimport Lit, u8, u32
 
 cdef enum:
     MAX_INDEXED_SIZE = 7
@@ -14,9 +14,13 @@ cdef struct ClauseIndex:
     Solver* solver
     Slot* slots
     size_t mask
+    u8* sets  # four pairs of bits a byte: a set of variables was seen once, and twice
+    size_t set_mask
+    u8* in_binary  # by literal
 
 
 cdef void open_index(Solver* s, ClauseIndex* index) noexcept nogil
 cdef void close_index(ClauseIndex* index) noexcept nogil
+cdef bint may_have_sibling(const ClauseIndex* index, const Clause* c) noexcept nogil
 cdef bint has_clause(ClauseIndex* index, const Lit* lits, u32 size) noexcept nogil
 cdef bint leads_parity(ClauseIndex* index, const Clause* c) noexcept nogil

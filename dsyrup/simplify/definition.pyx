@@ -6,6 +6,8 @@ Kissat with Kittens", 2021). AND gates of any width are matched by shape. XOR, i
 every other function of a few inputs are found with 64-bit truth tables.
 """
 
+from libc.string cimport memset
+
 from dsyrup.engine.arena cimport clause_at
 from dsyrup.engine.solver cimport GATE, Clause
 from dsyrup.support.native cimport Lit, u64
@@ -137,7 +139,24 @@ cdef bint mark_tabulated_gate(Solver* s, u32 var) noexcept nogil:
     return False
 
 
+cdef bint sides_share_a_variable(const Solver* s, u32 var) noexcept nogil:
+    """A quick test that most hopeless variables fail. It may pass by a hash collision."""
+    cdef u64[16] seen
+    memset(seen, 0, sizeof(seen))
+    for sign in range(2):
+        for i in range(s.watches[2 * var + sign].size):
+            c = clause_at(s, s.watches[2 * var + sign].data[i].ref)
+            for lit in c.lits[:c.size]:
+                if not sign:
+                    seen[(lit >> 7) & 15] |= 1ULL << ((lit >> 1) & 63)
+                elif lit >> 1 != var and (seen[(lit >> 7) & 15] >> ((lit >> 1) & 63)) & 1:
+                    return True
+    return False
+
+
 cdef bint mark_definition(Solver* s, u32 var) noexcept nogil:
     """Flag a definition's clauses as GATE, if there is one. The lists must hold live clauses."""
     s.stats.ticks += s.watches[2 * var].size + s.watches[2 * var + 1].size
+    if not sides_share_a_variable(s, var):
+        return False
     return mark_and_gate(s, 2 * var) or mark_and_gate(s, 2 * var + 1) or mark_tabulated_gate(s, var)

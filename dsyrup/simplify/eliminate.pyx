@@ -22,7 +22,7 @@ from dsyrup.support.native cimport Lit, i64, u32
 cdef enum:
     MAX_OCCURRENCES = 2000
     MAX_RESOLVENT = 100
-    TICKS_PER_VARIABLE = 1000  # that it is worth spending
+    TICKS_PER_VARIABLE = 500  # that it is worth spending
 
 
 cdef inline u32 append_resolvent(Solver* s, Words* out, const Clause* marked, const Clause* c,

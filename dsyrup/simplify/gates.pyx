@@ -7,7 +7,7 @@ hash table. The solver must be detached, so that binary clauses are in the arena
 from dsyrup.engine.arena cimport clause_at, next_ref
 from dsyrup.engine.solver cimport REDUNDANT, Clause, may_continue
 from dsyrup.simplify.clause_index cimport (
-    ClauseIndex, close_index, has_clause, leads_parity, open_index,
+    ClauseIndex, close_index, has_clause, leads_parity, may_have_sibling, open_index,
 )
 from dsyrup.support.memory cimport (
     Keys, extend, free_keys, free_words, item_at, key_at, new_keys, new_words, push, push_key,
@@ -35,6 +35,9 @@ cdef inline void begin_gate(Extraction* e, int kind, Lit output, u32 inputs) noe
 
 cdef void find_and_gates(Extraction* e, const Clause* c) noexcept nogil:
     cdef Lit[2] pair
+    for lit in c.lits[:c.size]:
+        if not e.index.in_binary[lit ^ 1]:
+            return
     for output in c.lits[:c.size]:
         for lit in c.lits[:c.size]:
             pair[0], pair[1] = output ^ 1, lit ^ 1
@@ -105,7 +108,7 @@ cdef void extract_gates(Solver* s, Words* gates, u64 tick_limit) noexcept nogil:
             find_and_gates(&e, c)
             if c.size <= MAX_XOR_INPUTS + 1:
                 find_xor_gates(&e, c)
-            if c.size == 3:
+            if c.size == 3 and may_have_sibling(&e.index, c):
                 find_branches(&e, c)
         ref = next_ref(s, ref)
     join_branches(&e)

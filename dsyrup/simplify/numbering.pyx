@@ -7,7 +7,7 @@ search threads number those that survive simplification, and get each clause as 
 from libc.stdlib cimport abs
 
 from dsyrup.engine.arena cimport clause_at, store_clause
-from dsyrup.engine.compact cimport attach_all, detach_all
+from dsyrup.engine.compact cimport attach_all
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.solver cimport (
     HEADER_WORDS, REDUNDANT, add_variables, is_active, leave_if_abandoned,
@@ -46,9 +46,21 @@ cdef inline Lit inner_literal(const Group* groups, int literal) noexcept nogil:
     return 2 * (group.before + count_bits(below)) + (literal < 0)
 
 
+cdef inline bint is_short_and_tidy(const Lit* lits, size_t count) noexcept nogil:
+    """Most clauses are, and comparing their variables is quicker than marking them."""
+    cdef bint tidy = 2 <= count <= 8
+    for i in range(count if tidy else 0):
+        for j in range(i):
+            tidy &= lits[i] >> 1 != lits[j] >> 1
+    return tidy
+
+
 cdef void add_input_clause(Solver* s, Lit* lits, size_t count) noexcept nogil:
     cdef u32 size = 0
     cdef bint tautology = False
+    if is_short_and_tidy(lits, count):
+        store_clause(s, lits, count, 0, 0)
+        return
     for lit in lits[:count]:
         tautology |= s.marks[lit ^ 1]
         if not s.marks[lit]:
@@ -98,14 +110,13 @@ cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variabl
 
 
 cdef void unload_simplified(Solver* s, Words* kept, Words* words) noexcept nogil:
-    """Turn the arena into the search threads' formula, in place. The solver is spent.
+    """Turn a detached solver's arena into the search threads' formula, in place.
 
     `kept` gets the simplifier's number of each variable.
     """
     cdef u32 ref = 0
     cdef size_t end = 0
     cdef u32 i, var, size
-    detach_all(s)
     renumbered = <u32*>allocate(s.memory, s.variables * sizeof(u32))
     for var in range(s.variables):
         if is_active(s, var):
