@@ -44,7 +44,9 @@ def _solve(command: Command, launcher: Launcher | None, team: Team, stopper: Sto
     if command.check:
         return diagnose(session, launcher)
     _check_input(command, launcher)
-    report.comment(f"dsyrup {__version__}: {team.size} ranks, {session.threads} threads on this one")
+    report.comment(
+        f"dsyrup {__version__}: {team.size} ranks, {session.threads} threads on this one"
+    )
     for warning in binding_warnings(session, launcher):
         report.warn(warning)
     stopper.cpu_limit = command.cpu_limit

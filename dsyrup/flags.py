@@ -33,7 +33,12 @@ GLUCOSE_NUMBERS = {
     "-cpu-lim": "--glucose-cpu-lim",
     "-verb": "--glucose-verb",
 }
-GLUCOSE_SWITCHES = {"-model": [], "-pre": [], "-no-pre": ["--no-simplify"], "-no-model": ["--no-model"]}
+GLUCOSE_SWITCHES = {
+    "-model": [],
+    "-pre": [],
+    "-no-pre": ["--no-simplify"],
+    "-no-model": ["--no-model"],
+}
 
 
 class _Parser(argparse.ArgumentParser):

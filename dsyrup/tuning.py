@@ -66,7 +66,7 @@ TUNABLES = {
     "standby_life": Tunable(2, (0, 255), (0, 1), "reductions that a standby clause survives"),
     # Simplification
     "preprocess": Tunable(100, SHARE, (0, 1), "percent of the usual effort before search"),
-    "head_start": Tunable(10**7, COUNT, (0, 10**9), "ticks of search credited at the start"),
+    "head_start": Tunable(10**7, COUNT, (0, 10**6), "ticks of search credited at the start"),
     "probe_interval": Tunable(2000, COUNT, (1, 5), "conflicts between probing rounds"),
     "probe_growth": Tunable(2, (0, 4), (0, 0), "how fast that interval grows"),
     "probe": Tunable(20, SHARE, OFF, "share of failed-literal probing"),

@@ -62,7 +62,7 @@ class MpiTeam(Team):
         if self.rank != root:
             data = bytearray(length[0])
         wait(self._comm.Ibcast(data, root))
-        return value if self.rank == root else pickle.loads(data)  # type: ignore[no-any-return]
+        return value if self.rank == root else pickle.loads(data)
 
     def _collect(self, value: object, everywhere: bool) -> list[Any]:
         mine = pickle.dumps(value)

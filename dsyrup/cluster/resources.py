@@ -27,7 +27,9 @@ def _cgroup_folders(controller: str) -> list[str]:
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             parts = [part for part in path.split("/") if part]
-            folders += [os.path.join(CGROUPS, controllers, *parts[:n]) for n in range(len(parts) + 1)]
+            folders += [
+                os.path.join(CGROUPS, controllers, *parts[:n]) for n in range(len(parts) + 1)
+            ]
     return folders
 
 

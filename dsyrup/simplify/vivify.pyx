@@ -88,6 +88,7 @@ cdef void vivify(Solver* s, u64 tick_limit) noexcept nogil:
     s.probing = True
     for tier in range(4):
         if shares[tier] and may_continue(s, tick_limit):
-            vivify_tier(s, tier, s.stats.ticks + (tick_limit - s.stats.ticks) * shares[tier] // left)
+            ticks = (tick_limit - s.stats.ticks) * shares[tier] // left
+            vivify_tier(s, tier, s.stats.ticks + ticks)
         left -= shares[tier]
     s.probing = False

@@ -14,7 +14,9 @@ LINES_PER_HEADING = 20
 
 
 def _row(cells: tuple[object, ...]) -> str:
-    return " ".join(f"{cell:>{max(len(title), 9)}}" for cell, title in zip(cells, COLUMNS, strict=True))
+    return " ".join(
+        f"{cell:>{max(len(title), 9)}}" for cell, title in zip(cells, COLUMNS, strict=True)
+    )
 
 
 class Progress:

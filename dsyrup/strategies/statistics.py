@@ -1,4 +1,4 @@
-"""A run's statistics, as `--stats-json` and `Result.stats` give them. docs/usage.md has the keys."""
+"""A run's statistics, for `--stats-json` and `Result.stats`. docs/usage.md has the keys."""
 
 from __future__ import annotations
 

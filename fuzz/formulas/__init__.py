@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 
 from fuzz.clauses import Clauses
-from fuzz.formulas import at_most_one, families, miters, uniform
+from fuzz.formulas import at_most_one, families, miters, parities, uniform
 from fuzz.formulas.disguise import disguise
 from fuzz.formulas.size import Size
 
@@ -20,6 +20,7 @@ KINDS: dict[str, tuple[int, Callable[[Random, Size], Clauses]]] = {
     "miter-mutated": (10, miters.mutated_miter),
     "colouring": (10, at_most_one.colouring),
     "pigeonhole": (6, at_most_one.pigeonhole),
+    "parity": (6, parities.linear_system),
     "cnfgen": (12, families.any_family),
 }
 
