@@ -13,7 +13,7 @@ export CNF INSTANCES
 NATIVE := $(shell find dsyrup -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 SHARING_TESTS := tests/sharing tests/strategies/test_sharing.py
 
-.PHONY: run build test lint fuzz debug address thread sanitize bench clean
+.PHONY: run build test lint fuzz debug address thread sanitize packages bench clean
 
 # The solver's exit status is its answer: 10 and 20 are successes.
 # Open MPI needs leave to run as root, as in a container, and to start more ranks than cores.
@@ -49,6 +49,9 @@ sanitize: address thread
 		python -m pytest -m 'not unsanitized' --ignore tests/experiments --ignore tests/fuzz
 	cd build/thread && LD_PRELOAD=$$($(CC) -print-file-name=libtsan.so) \
 		TSAN_OPTIONS=halt_on_error=1 python -m pytest -m 'not unsanitized' $(SHARING_TESTS)
+
+packages: $(VENV)/.dev
+	tests/check_packages.sh
 
 bench: build
 	pip install -q -e '.[experiments]' --no-build-isolation
