@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import signal
+import sys
 import threading
 import warnings
 
@@ -57,19 +58,40 @@ def _deferring_ctrl_c(stopper: Stopper) -> Iterator[None]:
         raise KeyboardInterrupt
 
 
-def _team_of(comm: object) -> Team:
-    if comm is None:
-        return Team()
-    from dsyrup.cluster.mpi_team import MpiTeam
+@contextlib.contextmanager
+def _team_of(comm: object) -> Iterator[Team]:
+    team = Team()
+    if comm is not None:
+        from dsyrup.cluster.mpi_team import MpiTeam
 
-    return MpiTeam(comm)
-
-
-def _convert(source: Any) -> Formula | Exception:
+        team = MpiTeam(comm)
     try:
-        return formula_from_clauses(source)
-    except Exception as problem:
-        return problem
+        yield team
+    except _AgreedError as agreed:
+        team.close()
+        raise agreed.problem from agreed.problem.__cause__
+    except Error:  # every rank has it
+        team.close()
+        raise
+    except Exception:  # the others would wait for ever
+        if team.size > 1:
+            sys.excepthook(*sys.exc_info())
+            team.abort()
+        raise
+    team.close()
+
+
+class _AgreedError(Exception):
+    def __init__(self, problem: Exception) -> None:
+        self.problem = problem
+
+
+def _raise_everywhere(team: Team, problem: Exception | None) -> None:
+    """The rank that had the problem raises it as it was, even if it is the caller's own."""
+    ours = problem if problem is None or isinstance(problem, Error) else InputError(repr(problem))
+    for reported in team.all_gather(ours):
+        if reported:
+            raise _AgreedError(problem or reported)
 
 
 def solve(
@@ -88,29 +110,24 @@ def solve(
 
     Raises InputError, OptionError or OutputError, which are all `dsyrup.Error`.
     """
-    settings = Options(options, _tuning)
+    stopper = Stopper()
     path = os.fsdecode(source) if isinstance(source, (str, bytes, os.PathLike)) else None
-
-    # In the caller's thread: an iterator, such as a database cursor, may be tied to it.
-    clauses = _convert(source) if path is None and getattr(comm, "rank", 0) == 0 else None
+    formula: Formula | None = None
+    problem: Exception | None = None
+    try:
+        settings = Options(options, _tuning)
+        if path is None and getattr(comm, "rank", 0) == 0:
+            formula = formula_from_clauses(source)  # here: an iterator may be tied to this thread
+    except Exception as caught:
+        problem = caught
 
     def read(should_stop: Callable[[], bool]) -> Formula | None:
-        if isinstance(clauses, Exception):  # the other ranks have to hear of it
-            raise InputError(str(clauses))
-        return clauses or read_formula(path, strict=settings.strict, should_stop=should_stop)
+        return formula or read_formula(path, strict=settings.strict, should_stop=should_stop)
 
-    stopper = Stopper()
-    with _deferring_ctrl_c(stopper):
-        team = _team_of(comm)
+    with _deferring_ctrl_c(stopper), _team_of(comm) as team:
+        _raise_everywhere(team, problem)
         report = _LibraryReport(team.rank, verbose)
-        try:
-            result = team.broadcast(Job(Session(settings, team, stopper, report), read, path).run())
-        except Error:
-            team.close()
-            if isinstance(clauses, Exception):
-                raise clauses from clauses.__cause__
-            raise
-        team.close()
+        result = team.broadcast(Job(Session(settings, team, stopper, report), read, path).run())
     assert result is not None
     for text in report.warnings:
         warnings.warn(text, stacklevel=2)

@@ -6,9 +6,10 @@ import contextlib
 import os
 import signal
 import sys
+import time
 
 from dsyrup import __version__
-from dsyrup.cluster.launch import Launcher, find_launcher, join_job
+from dsyrup.cluster.launch import Launcher, abort_launch, find_launcher, join_job
 from dsyrup.diagnosis import binding_warnings, diagnose
 from dsyrup.errors import Error, InputError, OptionError
 from dsyrup.flags import Command
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGXCPU, signal.SIGUSR1)
 ERROR, WRONG_FLAG = 1, 2
+RANK_0_FIRST = 5  # seconds: if it has the same error, it reports it and ends the job meanwhile
 
 
 def _catch_signals(stopper: Stopper) -> None:
@@ -31,7 +33,8 @@ def _catch_signals(stopper: Stopper) -> None:
 
 
 def _check_input(command: Command, launcher: Launcher | None) -> None:
-    if command.file is None and launcher:
+    in_slurm_shell = launcher and (launcher.name, launcher.size) == ("Slurm", 1)
+    if command.file is None and launcher and not in_slurm_shell:
         raise InputError("name a file: launchers do not pass standard input on reliably")
     if command.file is None and os.isatty(0):
         raise InputError("name a DIMACS file, or pipe one in; --help shows how")
@@ -44,9 +47,7 @@ def _solve(command: Command, launcher: Launcher | None, team: Team, stopper: Sto
     if command.check:
         return diagnose(session, launcher)
     _check_input(command, launcher)
-    report.comment(
-        f"dsyrup {__version__}: {team.size} ranks, {session.threads} threads on this one"
-    )
+    report.comment(f"dsyrup {__version__}: ranks {team.size}, threads here {session.threads}")
     for warning in binding_warnings(session, launcher):
         report.warn(warning)
     stopper.cpu_limit = command.cpu_limit
@@ -55,7 +56,7 @@ def _solve(command: Command, launcher: Launcher | None, team: Team, stopper: Sto
         lambda should_stop: read_formula(
             command.file, strict=options.strict, should_stop=should_stop
         ),
-        command.file,
+        "/dev/stdin" if command.file is None else command.file,
     ).run()
     if result is None:
         return 0
@@ -64,6 +65,17 @@ def _solve(command: Command, launcher: Launcher | None, team: Team, stopper: Sto
     report.summarize(result)
     report.answer(result, command.with_model)
     return 0 if command.exit_zero else result.status.value
+
+
+def _fail_before_mpi(launcher: Launcher | None, error: Error, status: int) -> int:
+    """The ranks cannot agree yet, and those without the error would wait for this one for ever."""
+    if launcher is None or launcher.size == 1:
+        return status
+    if launcher.rank:
+        time.sleep(RANK_0_FIRST)
+        complain("error", f"rank {launcher.rank}: {error}")
+    abort_launch(status)
+    return status
 
 
 def _run(stopper: Stopper) -> int:
@@ -79,10 +91,12 @@ def _run(stopper: Stopper) -> int:
         team = join_job(launcher)
         _catch_signals(stopper)  # again: MPI libraries install handlers of their own
         status = _solve(command, launcher, team, stopper)
-    except Error as error:  # every rank has the same one
+    except Error as error:
+        status = WRONG_FLAG if isinstance(error, OptionError) else ERROR
         if leads:
             complain("error", str(error))
-        status = WRONG_FLAG if isinstance(error, OptionError) else ERROR
+        if team is None:
+            return _fail_before_mpi(launcher, error, status)
     except Exception as fault:
         complain("error", f"internal error: {type(fault).__name__}: {fault}")
         if team:

@@ -112,7 +112,7 @@ def _translate_glucose(arguments: list[str]) -> list[str]:
             if not (value.isascii() and value.isdigit()):
                 raise OptionError(f"{name} must be a whole number, not {value!r}")
             if int(value) or name in ("-verb", "-cpu-lim"):  # elsewhere 0 means no choice
-                translated.append(f"{GLUCOSE_NUMBERS[name]}={value}")
+                translated.append(f"{GLUCOSE_NUMBERS[name]}={min(int(value), 10**9)}")
         else:
             translated += GLUCOSE_SWITCHES.get(argument, [argument])
     return translated

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import select
 
 from dsyrup.errors import OutputError, printable
 from dsyrup.formats._answer import value_lines
+from dsyrup.formats.output_file import write_all
 from dsyrup.result import Result, Status
 
 TYPE_CHECKING = False
@@ -22,18 +21,9 @@ SUMMARY = (
 )
 
 
-def _write(descriptor: int, data: bytes) -> None:
-    left = memoryview(data)
-    while left:
-        try:
-            left = left[os.write(descriptor, left) :]
-        except BlockingIOError:  # some launchers hand out non-blocking pipes
-            select.select([], [descriptor], [])
-
-
 def complain(kind: str, text: str) -> None:
     with contextlib.suppress(OSError):
-        _write(STDERR, f"dsyrup: {kind}: {printable(text)}\n".encode(errors="backslashreplace"))
+        write_all(STDERR, f"dsyrup: {kind}: {printable(text)}\n".encode(errors="backslashreplace"))
 
 
 class Report:
@@ -47,7 +37,7 @@ class Report:
     def _print(self, data: bytes) -> None:
         if self._leads and not self._trouble:
             try:
-                _write(STDOUT, data)
+                write_all(STDOUT, data)
             except OSError as error:
                 self._trouble = error
                 self._on_closed()
@@ -65,8 +55,8 @@ class Report:
         if stats["stop_reason"]:
             self.comment(f"stopped: {stats['stop_reason']}")
         self.comment(
-            f"{stats['wall_seconds']:.2f} seconds, {stats['ranks']} ranks,"
-            f" {stats['total_threads']} threads, {stats['peak_memory_mb']:.0f} MB"
+            f"seconds {stats['wall_seconds']:.2f}, ranks {stats['ranks']},"
+            f" threads {stats['total_threads']}, peak MB {stats['peak_memory_mb']:.0f}"
         )
         for keys in SUMMARY:
             self.comment(", ".join(f"{key} {stats[key]}" for key in keys))

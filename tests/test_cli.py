@@ -111,6 +111,12 @@ def test_an_unwritable_statistics_file_is_refused_before_solving(cnf, tmp_path):
     assert (run.status, run.answers, len(run.complaints)) == (1, [], 1)
 
 
+def test_statistics_can_go_to_a_redirected_standard_output(cnf, tmp_path):
+    with open(tmp_path / "out", "w") as out:
+        commands.dsyrup("-q", cnf([[1]]), "--stats-json", "/dev/stdout", stdout=out)
+    assert (tmp_path / "out").read_text().endswith("}\ns SATISFIABLE\nv 1 0\n")
+
+
 def test_progress_lines(cnf):
     with commands.started([*commands.DSYRUP, "-v", cnf(formulas.endless())]) as process:
         commands.read_until(process, "conflicts/s")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 
 from dsyrup.cluster.team import Team
@@ -39,6 +40,18 @@ def find_launcher() -> Launcher | None:
                 name = name if "MPI_LOCALNRANKS" in os.environ else "Slurm"  # srun --mpi=pmi2
             return Launcher(name, None if size is None else int(size), int(rank), abi)
     return None
+
+
+def abort_launch(status: int) -> None:
+    """End a job that this rank cannot join.
+
+    Most launchers do that when a rank exits with an error. MPICH's must be asked, through the
+    process-management socket that it gave this rank.
+    """
+    descriptor = os.environ.get("PMI_FD", "")
+    if descriptor.isdecimal():
+        with contextlib.suppress(OSError):
+            os.write(int(descriptor), f"cmd=abort exitcode={status}\n".encode())
 
 
 def load_mpi(launcher: Launcher | None) -> None:

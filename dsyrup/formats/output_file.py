@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import select
 import stat
+import time
 
 from dsyrup.errors import OutputError, printable
 
@@ -24,25 +26,60 @@ def refuse_overlap(**paths: str | None) -> None:
                 raise OutputError(f"{printable(path)}: the {use} would overwrite the {earlier}")
 
 
+def write_all(descriptor: int, data: bytes, check: Callable[[], None] = lambda: None) -> None:
+    left = memoryview(data)
+    while left:
+        try:
+            left = left[os.write(descriptor, left) :]
+        except BlockingIOError:
+            check()
+            waiting = select.poll()
+            waiting.register(descriptor, select.POLLOUT)
+            waiting.poll(50)
+
+
+def _open_pipe(path: str, check: Callable[[], None]) -> int:
+    while True:
+        try:
+            return os.open(path, os.O_WRONLY | os.O_NONBLOCK)
+        except OSError as error:
+            if error.errno != errno.ENXIO or not stat.S_ISFIFO(os.stat(path).st_mode):
+                raise
+        check()
+        time.sleep(0.05)  # until it has a reader
+
+
+def _standard_stream(found: os.stat_result) -> int:
+    """Renaming a file over one that the shell has redirected to would lose the run's output."""
+    for descriptor in (1, 2):
+        with contextlib.suppress(OSError):
+            if os.path.samestat(found, os.fstat(descriptor)):
+                return descriptor
+    return 0
+
+
 class OutputFile:
     def __init__(self, path: str, content: str) -> None:
         self._label = f"{printable(path)}: cannot write the {content}"
         self._path = path
+        self._stream = 0  # standard output or error, if the path leads to one of them
         self.folder: str | None = None  # stays None for a pipe or a device, written in place
         with self.reporting():
             self._check()
 
     def _check(self) -> None:
         with contextlib.suppress(FileNotFoundError):
-            mode = os.stat(self._path).st_mode
+            found = os.stat(self._path)
+            mode = found.st_mode
+            self._stream = _standard_stream(found)
             if stat.S_ISDIR(mode):
                 raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
             if not os.access(self._path, os.W_OK):
                 raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-            if not stat.S_ISREG(mode):
+            if self._stream or not stat.S_ISREG(mode):
                 return
-        if not os.path.basename(self._path):
-            raise OSError(errno.ENOENT, "it has no file name")
+        if os.path.basename(self._path) == "" or self._path == "-":
+            raise OSError(errno.ENOENT, "that is not the name of a file")
         self._path = os.path.realpath(self._path)
         self.folder = os.path.dirname(self._path)
         descriptor, draft = self._create_draft(self.folder)
@@ -63,11 +100,17 @@ class OutputFile:
             raise OutputError(f"{self._label}: {error.strerror}") from None
 
     @contextlib.contextmanager
-    def writing(self) -> Iterator[Callable[[bytes], object]]:
+    def writing(
+        self, check: Callable[[], None] = lambda: None
+    ) -> Iterator[Callable[[bytes], object]]:
+        """`check` is called while a pipe's reader keeps us waiting, and may raise."""
         with self.reporting():
             if self.folder is None:
-                with open(self._path, "wb") as file:
-                    yield file.write
+                descriptor = os.dup(self._stream) if self._stream else _open_pipe(self._path, check)
+                try:
+                    yield lambda data: write_all(descriptor, data, check)
+                finally:
+                    os.close(descriptor)
                 return
             descriptor, draft = self._create_draft(self.folder)
             try:

@@ -67,13 +67,12 @@ cdef void open_index(Solver* s, ClauseIndex* index) noexcept nogil:
     index.slots = <Slot*>allocate(s.memory, (index.mask + 1) * sizeof(Slot))
     while ref < s.arena.size:
         c = clause_at(s, ref)
-        if c.size == 2 or may_have_sibling(index, c):
+        if (c.size == 2 or may_have_sibling(index, c)) and not has_clause(index, c.lits, c.size):
             digest = hash_set(c.lits, c.size)
             place = digest & index.mask
             while index.slots[place].ref:
                 place = (place + 1) & index.mask
             index.slots[place] = Slot(digest >> 32, ref + 1)
-            s.stats.ticks += 1
         ref = next_ref(s, ref)
 
 

@@ -51,6 +51,7 @@ cdef bint collect_resolvents(Solver* s, u32 var, bint defined, Words* out) noexc
     for i in range(positive.size):
         first = clause_at(s, positive.data[i].ref)
         set_marks(s, first.lits, first.size, 1)
+        s.stats.ticks += negative.size // 8
         for j in range(negative.size):
             second = clause_at(s, negative.data[j].ref)
             if defined and not (first.flags | second.flags) & GATE:
@@ -84,6 +85,15 @@ cdef void replace_by_resolvents(Occurrences* o, u32 var, const Words* resolvents
     propagate_occurrences(o)
 
 
+cdef bint has_huge_clause(Occurrences* o, Lit lit) noexcept nogil:
+    """Each variable of such a clause would cost a pass over it, for too long a resolvent."""
+    entries = live_occurrences(o, lit)
+    for i in range(entries.size):
+        if clause_at(o.solver, entries.data[i].ref).size > MAX_RESOLVENT + 1:
+            return True
+    return False
+
+
 cdef void try_variable(Occurrences* o, u32 var, Words* resolvents) noexcept nogil:
     s = o.solver
     cdef u32 positive = o.counts[2 * var], negative = o.counts[2 * var + 1]
@@ -92,8 +102,8 @@ cdef void try_variable(Occurrences* o, u32 var, Words* resolvents) noexcept nogi
     s.stats.ticks += 1
     if positive and negative and positive + negative > MAX_OCCURRENCES:
         return
-    live_occurrences(o, 2 * var)
-    live_occurrences(o, 2 * var + 1)
+    if (has_huge_clause(o, 2 * var) | has_huge_clause(o, 2 * var + 1)) and positive and negative:
+        return
     cdef bint defined = (s.config.gates and positive and negative and positive + negative > 2
                          and mark_definition(s, var))
     if collect_resolvents(s, var, defined, resolvents):

@@ -101,7 +101,9 @@ cdef void extract_gates(Solver* s, Words* gates, u64 tick_limit) noexcept nogil:
     e.gates = gates
     e.branches = new_words(s.memory)
     e.outputs = new_keys(s.memory)
+    cdef u64 start = s.stats.ticks
     open_index(s, &e.index)
+    tick_limit += s.stats.ticks - start
     while ref < s.arena.size and may_continue(s, tick_limit):
         c = clause_at(s, ref)
         if 2 < c.size <= MAX_AND_INPUTS + 1 and not c.flags & REDUNDANT:

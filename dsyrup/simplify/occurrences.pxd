@@ -19,6 +19,7 @@ cdef WatchList* live_occurrences(Occurrences* o, Lit lit) noexcept nogil
 cdef void add_irredundant(Occurrences* o, const Lit* lits, u32 size) noexcept nogil
 cdef void remove_irredundant(Occurrences* o, Clause* c) noexcept nogil
 cdef void remove_literal(Occurrences* o, u32 ref, Lit unwanted) noexcept nogil
+cdef void replace_by_normal_form(Occurrences* o, u32 ref) noexcept nogil
 cdef void propagate_occurrences(Occurrences* o) noexcept nogil
 
 

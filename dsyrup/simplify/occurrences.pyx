@@ -7,13 +7,17 @@ signature. Deleted clauses leave the lists lazily, and redundant ones wait untou
 from dsyrup.engine.arena cimport (
     clause_at, delete_clause, flag_variables, next_ref, store_clause, truncate_clause,
 )
+from dsyrup.engine.clauses cimport normalize
 from dsyrup.engine.compact cimport attach_all, detach_all
 from dsyrup.engine.proof cimport log_added, log_deleted
-from dsyrup.engine.solver cimport FRESH, GARBAGE, LOOSENED, REDUNDANT
-from dsyrup.engine.trail cimport assign_unit
+from dsyrup.engine.solver cimport FRESH, GARBAGE, LOOSENED, REDUNDANT, leave_if_abandoned
+from dsyrup.engine.trail cimport assign_unit, refute
 from dsyrup.engine.watches cimport lay_out_lists, unwatch, watch
 from dsyrup.simplify.removal cimport apply_removals
 from dsyrup.support.memory cimport allocate, extend, free_words, new_words, push, release
+
+cdef enum:
+    LONG_CLAUSE = 6
 
 
 cdef inline void connect(Solver* s, u32 ref) noexcept nogil:
@@ -131,17 +135,35 @@ cdef void remove_literal(Occurrences* o, u32 ref, Lit unwanted) noexcept nogil:
     shorten(o, ref, unwanted)
 
 
+cdef void replace_by_normal_form(Occurrences* o, u32 ref) noexcept nogil:
+    """Apply root values and substitutions to a connected clause."""
+    s = o.solver
+    c = clause_at(s, ref)
+    s.stats.ticks += 1 + c.size // 8
+    if normalize(s, c.lits, c.size, &s.scratch):
+        if s.scratch.size:
+            add_irredundant(o, s.scratch.data, s.scratch.size)
+        else:
+            refute(s)
+    remove_irredundant(o, clause_at(s, ref))
+
+
 cdef void propagate_occurrences(Occurrences* o) noexcept nogil:
     """Apply new units, so that no connected clause has an assigned literal."""
     s = o.solver
     while o.propagated < s.trail_size and not s.refuted:
         lit = s.trail[o.propagated]
         o.propagated += 1
+        leave_if_abandoned(s)
         entries = live_occurrences(o, lit)
         for i in range(entries.size):
             remove_irredundant(o, clause_at(s, entries.data[i].ref))
         entries.size = 0
         entries = live_occurrences(o, lit ^ 1)
         for i in range(entries.size):
-            shorten(o, entries.data[i].ref, lit ^ 1)
+            # A long clause loses all its false literals at once, or this would be quadratic.
+            if clause_at(s, entries.data[i].ref).size > LONG_CLAUSE:
+                replace_by_normal_form(o, entries.data[i].ref)
+            else:
+                shorten(o, entries.data[i].ref, lit ^ 1)
         entries.size = 0

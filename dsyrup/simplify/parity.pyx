@@ -28,7 +28,9 @@ cdef void find_rows(Solver* s, Words* rows, u64 tick_limit) noexcept nogil:
     """A row is named by the ref of its leading clause."""
     cdef ClauseIndex index
     cdef u32 ref = 0
+    cdef u64 start = s.stats.ticks
     open_index(s, &index)
+    tick_limit += s.stats.ticks - start
     while ref < s.arena.size and may_continue(s, tick_limit):
         if not clause_at(s, ref).flags & REDUNDANT and leads_parity(&index, clause_at(s, ref)):
             push(rows, ref)

@@ -15,6 +15,7 @@ from dsyrup.support.random cimport random_below
 
 cdef enum:
     MAX_OCCURRENCES = 2000
+    MAX_SIZE = 1000  # a longer clause passes every signature test, and is slow to compare
 
 
 cdef inline bint contains_marked(const Solver* s, const Clause* c, u32 wanted,
@@ -45,8 +46,8 @@ cdef void search_list(Occurrences* o, u32 ref, Lit lit) noexcept nogil:
         if bits & ~entry.blocker or entry.ref == ref:
             continue
         other = clause_at(s, entry.ref)
-        s.stats.ticks += 1
-        if (other.flags & GARBAGE or other.size < c.size
+        s.stats.ticks += 1 + min(other.size, <u32>MAX_SIZE) // 16
+        if (other.flags & GARBAGE or not c.size <= other.size <= MAX_SIZE
                 or not contains_marked(s, other, c.size, &opposite)):
             continue
         if opposite == NONE:

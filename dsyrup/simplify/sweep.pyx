@@ -6,7 +6,7 @@ through a circuit.
 """
 
 from dsyrup.engine.arena cimport clause_at
-from dsyrup.engine.clauses cimport normalize, resolve_alias
+from dsyrup.engine.clauses cimport resolve_alias
 from dsyrup.engine.effort cimport Budget, new_budget, reward
 from dsyrup.engine.exporting cimport export_clause
 from dsyrup.engine.solver cimport FROZEN, SWEPT, is_active, may_continue
@@ -15,8 +15,8 @@ from dsyrup.simplify.neighbourhood cimport (
     Neighbourhood, centre_on, close_neighbourhood, log_lemmas, open_neighbourhood, outer_literal,
 )
 from dsyrup.simplify.occurrences cimport (
-    Occurrences, add_irredundant, close_occurrences, live_occurrences, open_occurrences,
-    propagate_occurrences, remove_irredundant,
+    Occurrences, close_occurrences, live_occurrences, open_occurrences, propagate_occurrences,
+    replace_by_normal_form,
 )
 from dsyrup.simplify.partition cimport TRUE, find_equalities
 from dsyrup.simplify.removal cimport replace_variable
@@ -44,12 +44,7 @@ cdef void rewrite_occurrences(Sweeper* w, Lit lit) noexcept nogil:
         for other in c.lits[:c.size]:
             s.flags[other >> 1] &= ~SWEPT
             push(&w.agenda, other >> 1)
-        if normalize(s, c.lits, c.size, &s.learnt):
-            if s.learnt.size:
-                add_irredundant(&w.occurrences, s.learnt.data, s.learnt.size)
-            else:
-                refute(s)
-        remove_irredundant(&w.occurrences, clause_at(s, entries.data[i].ref))
+        replace_by_normal_form(&w.occurrences, entries.data[i].ref)
     entries.size = 0
 
 

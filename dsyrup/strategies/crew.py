@@ -53,7 +53,7 @@ class Crew:
         try:
             phase = session.team.begin_phase()
             while not (session.failure or session.stopper.due() or phase.ended_elsewhere()):
-                if self._decided_within(0 if chores() else nap):
+                if self._decided_within(0 if self._do(chores) else nap):
                     break
             phase.end()
         finally:
@@ -61,6 +61,13 @@ class Crew:
             for thread in self._threads:
                 thread.join()
         phase.close()
+
+    def _do(self, chores: Callable[[], bool]) -> bool:
+        try:
+            return chores()
+        except MemoryError as problem:
+            self._session.note(problem)
+            return True
 
     def _decided_within(self, seconds: float) -> bool:
         try:

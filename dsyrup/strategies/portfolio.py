@@ -65,7 +65,7 @@ class Portfolio:
         started = time.monotonic()
         exchange = session.team.open_exchange(self._node, session.options)
         self._guard = guard = MemoryGuard(session, self._workers)
-        progress = Progress(session, self._workers)
+        progress = Progress(session, self._workers, self._node, exchange)
         crew = Crew(session, self._halt)
         for index in range(len(self._workers)):
             if not crew.start(functools.partial(self._search, index)):

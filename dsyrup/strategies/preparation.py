@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 
 from dsyrup import _core
-from dsyrup.cluster.resources import used_memory
+from dsyrup.cluster.resources import MB, used_memory
 from dsyrup.errors import InternalError
 from dsyrup.formats._answer import first_falsified
 from dsyrup.result import Status
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
     # Given a way to ask whether to stop, it returns the formula, or None if it stopped.
     Reader = Callable[[Callable[[], bool]], Formula | None]
+
+REPORT_INTERVAL = 3  # seconds
 
 
 class Simplified:
@@ -62,6 +64,7 @@ class Preparation:
         self._read = read
         self._proof = proof
         self._halted = False
+        self._next_report = REPORT_INTERVAL
         self._simplifier: _core.Simplifier | None = None
         self.formula: Formula | None = None
         self.simplified: Simplified | None = None
@@ -72,16 +75,23 @@ class Preparation:
         crew = Crew(self._session, self._halt)
         if self._session.team.rank == 0 and not crew.start(self._work):
             self._session.stopper.stop(OUT_OF_MEMORY)
-        crew.supervise(self._watch_memory)
+        crew.supervise(self._watch)
 
     def _halt(self) -> None:
         self._halted = True
         if self._simplifier:
             self._simplifier.stop()
 
-    def _watch_memory(self) -> bool:
-        if self._session.team.rank == 0 and used_memory() > self._session.memory:
-            self._session.stopper.stop(OUT_OF_MEMORY)
+    def _watch(self) -> bool:
+        session = self._session
+        if session.team.rank == 0 and used_memory() > session.memory:
+            session.stopper.stop(OUT_OF_MEMORY)
+        if session.stopper.elapsed() > self._next_report:
+            doing = "reading" if self.formula is None else "simplifying"
+            session.report.comment(
+                f"{self._next_report} s: still {doing}, {used_memory() // MB} MB"
+            )
+            self._next_report += REPORT_INTERVAL
         return False
 
     def _work(self) -> bool:

@@ -7,20 +7,29 @@ from dsyrup.cluster.resources import MB, used_memory
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from dsyrup._core import Worker
+    from dsyrup.cluster.team import Exchange
+    from dsyrup.sharing.node import NodeBuffer
     from dsyrup.strategies.session import Session
 
-COLUMNS = ("seconds", "conflicts/s", "variables", "sent", "received", "promoted", "MB")
+COLUMNS = (
+    *("seconds", "conflicts/s", "variables"),
+    *("exported", "sent", "received", "imported", "promoted", "MB"),
+)
 LINES_PER_HEADING = 20
 
 
 def _row(cells: tuple[object, ...]) -> str:
     return " ".join(
-        f"{cell:>{max(len(title), 9)}}" for cell, title in zip(cells, COLUMNS, strict=True)
+        f"{cell:>{max(len(title), 7)}}" for cell, title in zip(cells, COLUMNS, strict=True)
     )
 
 
 class Progress:
-    def __init__(self, session: Session, workers: list[Worker]) -> None:
+    def __init__(
+        self, session: Session, workers: list[Worker], node: NodeBuffer, exchange: Exchange
+    ) -> None:
+        self._node = node
+        self._exchange = exchange
         self._session = session
         self._workers = workers
         self._interval = 1 if session.report.verbosity > 1 else 2
@@ -38,7 +47,13 @@ class Progress:
         variables = min((t["variables"] for t in threads if t["variables"]), default="-")
         if self._lines % LINES_PER_HEADING == 0:
             self._session.report.comment(_row(COLUMNS))
-        shared = (total["exported"], total["imported"], total["promoted"])
+        shared = (
+            total["exported"],
+            self._exchange.sent,
+            self._node.received,
+            total["imported"],
+            total["promoted"],
+        )
         self._session.report.comment(
             _row((f"{now:.1f}", round(rate), variables, *shared, used_memory() // MB))
         )

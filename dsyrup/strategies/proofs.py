@@ -94,7 +94,7 @@ class Proof:
             file.seek(0)
         whole = False
         if self._target is None:
-            team.answer(lambda index: self._read(self._journals[index]))
+            team.answer(self._reply)
         else:
             try:
                 self._merge(self._target, counts, *names())
@@ -107,12 +107,23 @@ class Proof:
         session.agree()
         return team.broadcast(whole)
 
+    def _check_interrupt(self) -> None:
+        if self._session.stopper.interrupted:
+            raise InterruptedMergeError
+
     def _read(self, descriptor: int) -> bytes:
         return os.read(descriptor, self._chunk)
 
+    def _reply(self, index: int) -> bytes:
+        try:
+            with self.reporting():
+                return self._read(self._journals[index])
+        except OutputError as problem:  # rank 0 sees a short journal, and this is the cause
+            self._session.note(problem)
+            return b""
+
     def _fetch(self, rank: int, index: int) -> bytes:
-        if self._session.stopper.interrupted:
-            raise InterruptedMergeError
+        self._check_interrupt()
         if rank:
             return self._session.team.ask(rank, index)
         return self._read(self._journals[index] if index >= 0 else self.simplifier_journal)
@@ -127,7 +138,7 @@ class Proof:
             for rank, count in enumerate(counts)
             for index in range(count)
         ]
-        with target.writing() as write:
+        with target.writing(self._check_interrupt) as write:
             merger = ProofMerger(write, self._session.options.proof_format == "binary")
             merger.copy(functools.partial(self._fetch, 0, -1), names)
             if readers:

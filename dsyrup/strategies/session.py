@@ -74,9 +74,11 @@ class Session:
     def agree(self) -> bool:
         """Collective. Raise any rank's failure on all, or say whether all can go on."""
         states = self.team.all_gather((self.failure, self.stopper.reason))
-        for rank, (failure, _) in enumerate(states):
-            if failure:
-                raise self.failure if self.failure and rank == self.team.rank else failure
+        failures = [failure for failure, _ in states]
+        failures[self.team.rank] = self.failure  # the original, with its cause
+        found = [failure for failure in failures if failure]
+        if found:  # an internal error may only be the effect of another
+            raise min(found, key=lambda failure: isinstance(failure, InternalError))
         reasons = [reason for _, reason in states if reason]
         if reasons:
             self.stopper.stop(reasons[0])

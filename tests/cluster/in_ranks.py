@@ -130,6 +130,11 @@ def test_an_error_is_raised_on_every_rank():
         dsyrup.solve("nowhere.cnf", comm=WORLD)
 
 
+def test_one_ranks_bad_option_is_raised_on_all():
+    with pytest.raises(dsyrup.OptionError, match="threads"):
+        dsyrup.solve([[1]], comm=WORLD, threads=1 - WORLD.rank)
+
+
 def test_a_fault_in_one_ranks_thread_is_raised_on_all(monkeypatch):
     if WORLD.rank == 1:
         monkeypatch.setattr("dsyrup.strategies.portfolio.Portfolio._load_and_run", None)

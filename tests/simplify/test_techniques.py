@@ -59,6 +59,17 @@ def test_parity_is_refuted_only_when_it_is_contradictory(odd):
     assert result.status is (dsyrup.Status.UNSAT if odd else dsyrup.Status.SAT)
 
 
+def test_a_long_clause_loses_its_false_literals_in_one_step(tmp_path):
+    width = 3000
+    gate, other = width + 1, width + 2
+    clauses = [list(range(1, width + 1)), *([gate, -v] for v in range(1, width + 1))]
+    clauses += [[-gate, other], [-gate, -other]]
+    proof = tmp_path / "proof"
+    dsyrup.solve(clauses, threads=1, proof=proof, _tuning=only("eliminate", "subsume"))
+    assert check_proof(clauses, proof, binary=True) is None
+    assert proof.stat().st_size < 50 * width
+
+
 literals = st.integers(-9, 9).filter(bool)
 
 

@@ -97,6 +97,21 @@ def test_the_proof_cannot_overwrite_the_input(cnf):
         dsyrup.solve(path, proof=path)
 
 
+def test_nor_an_input_that_comes_through_standard_input(cnf):
+    path = cnf([[1], [-1]])
+    with open(path) as file:
+        assert commands.dsyrup("--proof", path, stdin=file).status == 1
+    assert path.read_text().startswith("p cnf")
+
+
+def test_a_signal_ends_the_wait_for_a_pipes_reader(cnf, proof):
+    os.mkfifo(proof)
+    with commands.started([*commands.DSYRUP, cnf([[1], [-1]]), "--proof", proof]) as process:
+        commands.read_until(process, "simplified")
+        process.terminate()
+        assert commands.finish(process).answers == ["s UNKNOWN"]
+
+
 def test_a_full_device_is_an_error(cnf):
     run = commands.dsyrup(cnf(FORMULA), "--proof", "/dev/full")
     assert (run.status, run.answers) == (1, [])
