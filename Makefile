@@ -7,6 +7,7 @@ RANKS ?= 2
 CNF ?= build/example.cnf
 SECONDS_TO_FUZZ ?= 60
 FUZZ_FLAGS ?=
+PYTEST_FLAGS ?=
 export PATH := $(BIN):$(PATH)
 export CNF INSTANCES
 
@@ -26,7 +27,7 @@ run: build build/example.cnf
 build: $(VENV)/.built
 
 test: build $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -35,20 +36,22 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 fuzz: debug
-	cd build/debug && python -m fuzz --seconds $(SECONDS_TO_FUZZ) \
+	cd build/debug && $(BIN)/python -m fuzz --seconds $(SECONDS_TO_FUZZ) \
 		--out $(CURDIR)/fuzz-failures $(FUZZ_FLAGS)
 
 # Checked builds live in build/NAME, and Python started there imports them.
 debug address thread: $(VENV)/.dev
-	DSYRUP_BUILD=$@ python setup.py -q build --build-lib build/$@ --build-temp build/$@-objects
+	DSYRUP_BUILD=$@ $(BIN)/python setup.py -q build --build-lib build/$@ --build-temp build/$@-objects
 	ln -sf $(addprefix $(CURDIR)/,docs examples experiments fuzz tests pyproject.toml) build/$@
 
+# Python itself is not instrumented, so the runtimes are preloaded (and C++'s, for PySAT).
+library = $(shell $(CC) -print-file-name=lib$(1).so)
 sanitize: address thread
-	cd build/address && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) \
-		$$($(CC) -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 \
-		python -m pytest -m 'not unsanitized' --ignore tests/experiments --ignore tests/fuzz
-	cd build/thread && LD_PRELOAD=$$($(CC) -print-file-name=libtsan.so) \
-		TSAN_OPTIONS=halt_on_error=1 python -m pytest -m 'not unsanitized' $(SHARING_TESTS)
+	cd build/address && LD_PRELOAD=$(call library,asan):$(call library,stdc++) \
+		ASAN_OPTIONS=detect_leaks=0 \
+		$(BIN)/python -m pytest $(PYTEST_FLAGS) -m 'not unsanitized' --ignore tests/experiments --ignore tests/fuzz
+	cd build/thread && LD_PRELOAD=$(call library,tsan) \
+		TSAN_OPTIONS=halt_on_error=1 $(BIN)/python -m pytest -m 'not unsanitized' $(SHARING_TESTS)
 
 packages: $(VENV)/.dev
 	tests/check_packages.sh

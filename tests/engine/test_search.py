@@ -132,11 +132,18 @@ def test_reasons_with_root_level_literals_are_strengthened_soundly(seed, tmp_pat
         assert check_proof(clauses, tmp_path / "proof", binary=True) is None
 
 
-def test_glucose_restarts_and_blocks():
-    worker = loaded_worker(formulas.random_ksat(2, 200, ratio=4.6), mode=3, block_after=0)
+@pytest.mark.parametrize(
+    ("counter", "clauses"),
+    [
+        ("restarts", formulas.multiplier_miter(7)),
+        ("blocked_restarts", formulas.parity_graph(1, 16)),
+    ],
+    ids=["restarts", "blocks"],
+)
+def test_the_glucose_policy(counter, clauses):
+    worker = loaded_worker(clauses, mode=3, block_after=0, probe_interval=0, eliminate_interval=0)
     assert worker.run() == 20
-    assert worker.statistics()["restarts"] > 0
-    assert worker.statistics()["blocked_restarts"] > 0
+    assert worker.statistics()[counter] > 0
 
 
 def test_a_failed_allocation_is_an_exception_wherever_it_happens():

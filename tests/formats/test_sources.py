@@ -24,6 +24,7 @@ def run_python(program: str, standard_input: bytes) -> str:
         stdout=subprocess.PIPE,
         cwd=Path(dsyrup.__file__).parent.parent,
         check=True,
+        timeout=60,
     ).stdout.decode()
 
 
@@ -38,6 +39,7 @@ def test_plain_input_imports_nothing_heavy() -> None:
     assert not {"numpy", "zstandard", "lzma", "bz2"} & set(run_python(program, TEXT).split())
 
 
+@pytest.mark.unsanitized
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and an enforced RLIMIT_AS")
 def test_failed_allocation_is_a_memory_error() -> None:
     program = """

@@ -19,7 +19,7 @@ CASES = [
     ("congruent", ["congruence", "substitute"], formulas.multiplier_miter(4)),
     ("parity_refutations", ["parity"], formulas.parity_graph(1, 14)),
     ("failed_literals", ["probe"], [*NOISE, [-1, 2], [-1, 3], [-2, -3]]),
-    ("swept", ["sweep"], formulas.multiplier_miter(4, swapped=False)),
+    ("swept", ["sweep"], formulas.multiplier_miter(7, swapped=False)),
     ("subsumed", ["eliminate", "subsume"], [*NOISE, [*NOISE[0], 41], [-41, 1], [41, 2]]),
     ("strengthened", ["eliminate", "subsume"], [*NOISE, [1, 2, 3], [1, 2, -3, 4]]),
     ("eliminated", ["eliminate"], formulas.multiplier_miter(4)),
