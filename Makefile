@@ -25,6 +25,7 @@ run: build build/example.cnf
 	case $$status in 10 | 20) ;; *) exit $$status ;; esac
 
 build: $(VENV)/.built
+	@$(BIN)/python -m compileall -q dsyrup
 
 test: build $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
