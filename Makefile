@@ -78,8 +78,10 @@ $(VENV)/.installed: $(VENV)/.ready pyproject.toml
 	$(BIN)/pip install -q --no-build-isolation -e .
 	touch $@ $(VENV)/.built
 
+# The test spares a second compilation straight after the install's own.
 $(VENV)/.built: $(VENV)/.installed $(NATIVE) setup.py
-	$(BIN)/python setup.py -q build_ext --inplace
+	@[ -f $@ ] && [ -z "$$(find $(NATIVE) setup.py -newer $@)" ] || \
+		$(BIN)/python setup.py -q build_ext --inplace
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.installed

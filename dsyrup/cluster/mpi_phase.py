@@ -20,8 +20,9 @@ class MpiPhase(Phase):
     def __init__(self, comm: MPI.Intracomm, lock: threading.Lock) -> None:
         self._comm = comm
         self._lock = lock
-        self._peers = range(1, comm.size) if comm.rank == 0 else range(1)
-        self._first = comm.Irecv(bytearray(), MPI.ANY_SOURCE, END_TAG)
+        with lock:  # search threads may already be sending
+            self._peers = range(1, comm.size) if comm.rank == 0 else range(1)
+            self._first = comm.Irecv(bytearray(), MPI.ANY_SOURCE, END_TAG)
         self._sends: list[MPI.Request] = []
 
     def ended_elsewhere(self) -> bool:

@@ -107,6 +107,30 @@ def test_a_slow_peer_loses_clauses_but_never_units(team, monkeypatch):
     assert units == set(range(1, 101))
 
 
+def test_no_mpi_call_is_made_without_the_lock_while_threads_search(monkeypatch):
+    """MPI may run at THREAD_SERIALIZED, where two calls at once corrupt its state."""
+    calls = []
+    create = MpiTeam.__init__
+
+    class Watched:
+        def __init__(self, team):
+            self.comm, self.lock = team._comm, team._lock
+
+        def __getattr__(self, name):
+            if any(thread.name == "dsyrup" for thread in threading.enumerate()):
+                calls.append((name, self.lock.locked()))
+            return getattr(self.comm, name)
+
+    def create_watched(team, comm):
+        create(team, comm)
+        team._comm = Watched(team)
+
+    monkeypatch.setattr(MpiTeam, "__init__", create_watched)
+    dsyrup.solve(HARDER, comm=WORLD, threads=2)
+    assert {"Issend", "Improbe", "Irecv"} <= {name for name, _ in calls}
+    assert [name for name, locked in calls if not locked] == []
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_solve_is_collective_and_only_rank_0_needs_the_formula(seed):
     clauses = formulas.random_ksat(seed, 100)
