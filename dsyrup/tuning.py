@@ -49,7 +49,7 @@ TUNABLES = {
     "strengthen": Tunable(1, SWITCH, OFF, "shorten reasons during conflict analysis"),
     "eager_subsume": Tunable(1, SWITCH, OFF, "let a learnt clause subsume the last few"),
     "bump_reasons": Tunable(2, LEVELS, OFF, "reason-side bumping: 1 in stable mode, 2 always"),
-    "reduce_interval": Tunable(700, POSITIVE, (2, 10), "conflicts between reductions"),
+    "reduce_interval": Tunable(700, POSITIVE, (6, 15), "conflicts between reductions"),
     "reduce_share": Tunable(90, (50, 100), (50, 70), "percent of candidates deleted, in the end"),
     "core_glue": Tunable(2, (0, 255), (0, 5), "clauses up to it stay while used now and then"),
     "middle_glue": Tunable(6, (0, 255), (0, 20), "and up to this while used between reductions"),
