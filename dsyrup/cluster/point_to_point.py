@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from dsyrup.sharing.node import NodeBuffer
 
 CLAUSES_TAG = 2
-GAP_PER_PEER = 0.001  # seconds: a rank then gets under 1,000 messages a second from its peers
+GAP_PER_PEER = 0.001  # seconds; it bounds the messages that a rank gets, whatever the job's size
 MAX_IN_FLIGHT = 8
 MAX_BACKLOG = 1 << 20  # bytes
 MAX_BURST = 64  # messages taken before the receiver looks up from them
