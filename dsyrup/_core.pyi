@@ -3,7 +3,6 @@ from collections.abc import Sequence
 from dsyrup.sharing.node import NodeBuffer
 
 COUNTERS: tuple[str, ...]
-CHECKS_INVARIANTS: bool
 
 class Engine:
     """Long calls release the GIL. They raise MemoryError, or OSError if the journal fails.

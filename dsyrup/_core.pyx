@@ -19,12 +19,11 @@ from dsyrup.simplify.numbering cimport load_input, load_simplified, unload_simpl
 from dsyrup.simplify.reconstruct cimport extend_model, read_model
 from dsyrup.support.journal cimport Journal, flush_journal
 from dsyrup.support.memory cimport Memory, Words, allocate, new_words, release_all, run_guarded
-from dsyrup.support.native cimport DEBUG, Task, atomic_load, atomic_store, i8, u32, u64
+from dsyrup.support.native cimport Task, atomic_load, atomic_store, i8, u32, u64
 
 cdef Statistics no_statistics
 
 COUNTERS = tuple(<object>no_statistics)
-CHECKS_INVARIANTS = DEBUG
 
 
 cdef struct Work:  # what the tasks below read and write
