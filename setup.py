@@ -1,4 +1,4 @@
-"""Compiles every .pyx file. DSYRUP_BUILD picks a flavour: release, debug, address or thread."""
+"""Compiles every .pyx file. DSYRUP_BUILD picks one of the flavours below."""
 
 import os
 from pathlib import Path
@@ -6,9 +6,12 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+PROFILE = Path("build/profile").absolute()
 CHECKED = ["-g", "-DDSYRUP_DEBUG=1"]
 FLAVOURS = {
     "release": ["-O3", "-g0"],
+    "training": ["-O3", "-g0", f"-fprofile-generate={PROFILE}"],
+    "trained": ["-O3", "-g0", f"-fprofile-use={PROFILE}", "-fprofile-partial-training"],
     "debug": ["-O2", *CHECKED],
     "address": ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", *CHECKED],
     "thread": ["-O1", "-fsanitize=thread", *CHECKED],

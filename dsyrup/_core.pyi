@@ -24,8 +24,18 @@ class Simplifier(Engine):
     def run(self, literals: memoryview) -> tuple[int, bytes, bytes, bytes, bytes, bytes] | None:
         """The arguments of `Simplified`, or None if stopped."""
 
+class Scout(Engine):
+    def run(self, literals: memoryview) -> tuple[int, bytes, bytes, bytes, bytes, bytes] | None:
+        """Search the formula as it was read. Like `Simplifier.run`, but always with an answer."""
+
+class CommonClauses(Engine):
+    def build(self, clauses: bytes | bytearray, variables: int) -> bool:
+        """Take the short clauses, for workers to borrow. False if stopped."""
+
 class Worker(Engine):
-    def load(self, clauses: bytes | bytearray, variables: int) -> bool:
+    def load(
+        self, clauses: bytes | bytearray, variables: int, lender: CommonClauses | None = None
+    ) -> bool:
         """False if stopped. The other calls need a loaded worker."""
     def join(self, node: NodeBuffer, index: int, export_rate: float, lease: int) -> None:
         """Share through the node buffer: literals a tick, and microseconds (0 for no proof)."""

@@ -5,10 +5,11 @@ import sys
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 
+from dsyrup.engine.commons cimport build_commons
 from dsyrup.engine.config cimport Config
 from dsyrup.engine.decide cimport assume
 from dsyrup.engine.solver cimport (
-    ABANDON, ELIMINATED, SATISFIABLE, UNKNOWN, Control, Solver, new_solver,
+    ABANDON, ELIMINATED, SATISFIABLE, UNKNOWN, Commons, Control, Solver, new_solver,
 )
 from dsyrup.engine.statistics cimport Statistics
 from dsyrup.preprocess cimport preprocess
@@ -35,6 +36,7 @@ cdef struct Work:  # what the tasks below read and write
     const void* input
     size_t input_size
     u32 variables
+    Commons commons  # built here, or borrowed
     int status
     i8* model
     Words names
@@ -65,10 +67,30 @@ cdef void simplify_task(void* argument) noexcept nogil:
     w.status = status
 
 
+cdef void scout_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    create_solver(w)
+    s = w.solver
+    w.names = new_words(&w.memory)
+    load_input(s, <const int*>w.input, w.input_size, &w.names)
+    begin_search(s)
+    w.status = search(s)
+    w.model = <i8*>allocate(&w.memory, s.variables)
+    if w.status == SATISFIABLE:
+        read_model(s, w.model)
+
+
+cdef void commons_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    create_solver(w)
+    build_commons(w.solver, &w.commons, <const u32*>w.input, w.input_size, w.variables)
+
+
 cdef void load_task(void* argument) noexcept nogil:
     w = <Work*>argument
     create_solver(w)
-    load_simplified(w.solver, <const u32*>w.input, w.input_size, w.variables)
+    load_simplified(w.solver, <const u32*>w.input, w.input_size, w.variables,
+                    &w.commons if w.commons.starts != NULL else NULL)
     w.model = <i8*>allocate(&w.memory, w.variables)
     begin_search(w.solver)
 
@@ -113,6 +135,15 @@ cdef class Engine:
             raise MemoryError
         return finished
 
+    cdef void take_literals(self, const int[::1] literals):
+        self.work.input = &literals[0] if len(literals) else NULL
+        self.work.input_size = len(literals)
+
+    cdef void take_clauses(self, const unsigned char[::1] clauses, u32 variables):
+        self.work.input = &clauses[0] if len(clauses) else NULL
+        self.work.input_size = len(clauses) // sizeof(u32)
+        self.work.variables = variables
+
     def stop(self):
         atomic_store(&self.work.control.stop, ABANDON)
 
@@ -141,22 +172,37 @@ cdef class Engine:
 cdef class Simplifier(Engine):
     def run(self, const int[::1] literals):
         w = &self.work
-        w.input = &literals[0] if len(literals) else NULL
-        w.input_size = len(literals)
+        self.take_literals(literals)
         if not self.perform(simplify_task):
             return None
         return (w.status, bytes_of(&w.clauses), bytes_of(&w.kept), bytes_of(&w.names),
                 bytes_of(&w.solver.extension), (<char*>w.model)[:w.solver.variables])
 
 
+cdef class Scout(Engine):
+    def run(self, const int[::1] literals):
+        w = &self.work
+        self.take_literals(literals)
+        if not self.perform(scout_task) or w.status == UNKNOWN:
+            return None
+        return w.status, b"", b"", bytes_of(&w.names), b"", (<char*>w.model)[:w.solver.variables]
+
+
+cdef class CommonClauses(Engine):
+    def build(self, const unsigned char[::1] clauses, u32 variables):
+        self.take_clauses(clauses, variables)
+        return self.perform(commons_task)
+
+
 cdef class Worker(Engine):
     cdef NodeBuffer node
+    cdef CommonClauses lender
 
-    def load(self, const unsigned char[::1] clauses, u32 variables):
-        w = &self.work
-        w.input = &clauses[0] if len(clauses) else NULL
-        w.input_size = len(clauses) // sizeof(u32)
-        w.variables = variables
+    def load(self, const unsigned char[::1] clauses, u32 variables, CommonClauses lender=None):
+        self.take_clauses(clauses, variables)
+        self.lender = lender
+        if lender is not None:
+            self.work.commons = lender.work.commons
         return self.perform(load_task)
 
     def join(self, NodeBuffer node not None, u32 index, double export_rate, u64 lease):

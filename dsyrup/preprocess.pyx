@@ -17,7 +17,7 @@ from dsyrup.simplify.parity cimport refute_parities
 from dsyrup.simplify.probe cimport probe
 from dsyrup.simplify.substitute cimport substitute
 from dsyrup.simplify.sweep cimport sweep
-from dsyrup.support.native cimport u32, u64
+from dsyrup.support.native cimport NONE, u32, u64
 
 cdef enum:
     MAX_ROUNDS = 6
@@ -48,9 +48,9 @@ cdef void merge_equivalences(Solver* s) noexcept nogil:
             return
 
 
-cdef void eliminate_while_it_pays(Solver* s) noexcept nogil:
+cdef void eliminate_while_it_pays(Solver* s, u32 rounds) noexcept nogil:
     cdef u32 before, bound
-    for _ in range(s.config.elimination_rounds):
+    for _ in range(rounds):
         before, bound = active_variables(s), s.elimination_bound
         step(s, s.config.eliminate, eliminate, 30)
         if s.elimination_bound == bound or active_variables(s) >= 0.99 * before:
@@ -58,15 +58,15 @@ cdef void eliminate_while_it_pays(Solver* s) noexcept nogil:
 
 
 cdef void simplify(Solver* s) noexcept nogil:
-    # On a huge formula, these two would spend more on setting up than their budgets allow.
+    # On a huge formula, some steps would spend more on setting up than their budgets allow.
     cdef bint huge = formula_ticks(s) > 8 * LARGEST_SIZE
     step(s, s.config.substitute, substitute, 20)
     step(s, s.config.probe, probe, 3)
     merge_equivalences(s)
     s.stays_detached = True
-    step(s, s.config.parity, refute_parities, 20)
+    step(s, s.config.parity and not huge, refute_parities, 20)
     step(s, s.config.sweep and not huge, sweep, 8)
-    eliminate_while_it_pays(s)
+    eliminate_while_it_pays(s, min(s.config.elimination_rounds, 1u if huge else NONE))
     step(s, s.config.factor and not huge, factor, 10)
 
 

@@ -89,6 +89,8 @@ TUNABLES = {
     "factor_gain": Tunable(2, POSITIVE, (1, 1), "clauses that an added variable must save"),
     # The job: read outside the search threads, and not in `Config`
     "import_volume": Tunable(6000, POSITIVE, (1, 100), "literals a thread gets per million ticks"),
+    "borrow_above": Tunable(8000, COUNT, (1,), "size in 1,000 words that counts as large"),
+    "scout_after": Tunable(100, COUNT, (1,), "ms of simplifying before a spare core searches"),
     "lease_ms": Tunable(5000, POSITIVE, (1, 2), "how long the proof keeps a shared clause"),
     "chunk_bytes": Tunable(1 << 26, (1, 1 << 30), (99, 1000), "of a broadcast or a proof transfer"),
 }

@@ -16,10 +16,13 @@ def outer(lit):
     return (lit // 2 + 1) * (-1 if lit % 2 else 1)
 
 
-def loaded_worker(clauses, index=0, total=1, **tuning):
+def packed(clauses):
+    return array("I", [w for c in clauses for w in (len(c), *map(inner, c))]).tobytes()
+
+
+def loaded_worker(clauses, index=0, total=1, lender=None, **tuning):
     worker = _core.Worker(thread_configuration(Options({}, tuning), index, total), -1)
-    words = array("I", [w for clause in clauses for w in (len(clause), *map(inner, clause))])
-    assert worker.load(words.tobytes(), max(abs(lit) for clause in clauses for lit in clause))
+    assert worker.load(packed(clauses), max(abs(lit) for c in clauses for lit in c), lender)
     return worker
 
 

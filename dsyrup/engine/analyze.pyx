@@ -4,9 +4,10 @@ A very long jump is cut to one level, since most of what it would undo comes bac
 and Ryvchin, "Chronological backtracking", 2018).
 """
 
-from dsyrup.engine.arena cimport clause_at, delete_clause, ref_of
+from dsyrup.engine.arena cimport delete_clause, reason_clause, ref_of
 from dsyrup.engine.bump cimport bump_variables
 from dsyrup.engine.clauses cimport attach_clause
+from dsyrup.engine.commons cimport spell_reason
 from dsyrup.engine.exporting cimport export_if_good
 from dsyrup.engine.marks cimport SEEN
 from dsyrup.engine.minimize cimport minimize_learnt
@@ -23,8 +24,15 @@ from dsyrup.support.native cimport Lit, require, u32
 
 cdef void assert_first_literal(Solver* s, Clause* c) noexcept nogil:
     """The clause is falsified, and its first literal is alone on the highest level."""
+    cdef u32 reason
+    if c == &s.binary:
+        reason = BINARY | c.lits[1]
+    elif c == &s.ternary.clause:
+        reason = spell_reason(s, c.lits[0], c.lits[1], s.ternary.third)
+    else:
+        reason = ref_of(s, c)
     backtrack(s, level_of(s, c.lits[1]))
-    assign(s, c.lits[0], s.level, BINARY | c.lits[1] if c == &s.binary else ref_of(s, c))
+    assign(s, c.lits[0], s.level, reason)
 
 
 cdef bint needs_analysis(Solver* s, Clause* c) noexcept nogil:
@@ -112,7 +120,7 @@ cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
             unresolved += meet_literal(s, a.reason ^ BINARY)
             resolvent = NULL
             continue
-        reason = clause_at(s, a.reason)
+        reason = reason_clause(s, s.trail[position] >> 1)
         unresolved += meet_clause(s, reason)
         size = unresolved + s.learnt.size - 1
         if not s.config.strengthen or s.probing or not lies_within(s, size, reason):

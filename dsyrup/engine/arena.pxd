@@ -4,15 +4,21 @@
 
 from dsyrup.engine.proof cimport log_deleted
 from dsyrup.engine.solver cimport (
-    BINARY, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, MAX_GLUE, REDUNDANT, Clause, Solver,
+    BINARY, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, MAX_GLUE, REDUNDANT, SPELLED, Clause, Solver,
     leave_if_abandoned,
 )
 from dsyrup.support.memory cimport give_up, grow_words
-from dsyrup.support.native cimport Lit, require, u32
+from dsyrup.support.native cimport Lit, rarely, require, u32
 
 
 cdef inline Clause* clause_at(const Solver* s, u32 ref) noexcept nogil:
     return <Clause*>(s.arena.data + ref)
+
+
+cdef inline Clause* reason_clause(const Solver* s, u32 var) noexcept nogil:
+    """Of an implied variable whose reason is not binary."""
+    cdef u32 reason = s.assigned[var].reason
+    return &s.spelled[var].clause if rarely(reason == SPELLED) else clause_at(s, reason)
 
 
 cdef inline u32 ref_of(const Solver* s, const Clause* c) noexcept nogil:

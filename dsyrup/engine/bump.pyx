@@ -4,7 +4,7 @@ By score this is EVSIDS (Eén and Sörensson, 2003); otherwise they go to the fr
 reasons of the learnt literals count too (Liang et al., "Learning rate based branching", 2016).
 """
 
-from dsyrup.engine.arena cimport clause_at
+from dsyrup.engine.arena cimport reason_clause
 from dsyrup.engine.marks cimport SEEN
 from dsyrup.engine.queue cimport dequeue, enqueue
 from dsyrup.engine.solver cimport BINARY, DECISION, average_of, update_average
@@ -33,7 +33,7 @@ cdef void include_reasons(Solver* s) noexcept nogil:
         if reason & BINARY:
             add_to_bump(s, (reason ^ BINARY) >> 1)
             continue
-        c = clause_at(s, reason)
+        c = reason_clause(s, learnt >> 1)
         s.stats.ticks += 1
         for lit in c.lits[:c.size]:
             add_to_bump(s, lit >> 1)

@@ -1,6 +1,6 @@
 """Opening the next decision level: assumptions first, then the heuristic's choice."""
 
-from dsyrup.engine.arena cimport clause_at, set_marks
+from dsyrup.engine.arena cimport reason_clause, set_marks
 from dsyrup.engine.marks cimport SEEN
 from dsyrup.engine.phases cimport preferred_literal
 from dsyrup.engine.queue cimport first_unassigned
@@ -55,7 +55,7 @@ cdef void find_core(Solver* s, Lit failed) noexcept nogil:
         elif reason & BINARY:
             blame(s, reason ^ BINARY)
         else:
-            c = clause_at(s, reason)
+            c = reason_clause(s, var)
             for lit in c.lits[:c.size]:
                 blame(s, lit)
     for var in s.analyzed.data[:done]:

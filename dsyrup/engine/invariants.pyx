@@ -1,6 +1,6 @@
 """The debug build's checks of the trail and the watches, made when propagation is complete."""
 
-from dsyrup.engine.arena cimport clause_at, next_ref
+from dsyrup.engine.arena cimport clause_at, next_ref, reason_clause
 from dsyrup.engine.solver cimport (
     BINARY, DECISION, ELIMINATED, GARBAGE, IMPORTED, STANDBY, Clause, level_of,
 )
@@ -36,7 +36,7 @@ cdef void check_trail(const Solver* s) noexcept nogil:
         elif a.reason & BINARY:
             check_antecedent(s, lit, a.reason ^ BINARY)
         else:
-            c = clause_at(s, a.reason)
+            c = reason_clause(s, lit >> 1)
             for other in c.lits[:c.size]:
                 if other != lit:
                     check_antecedent(s, lit, other)

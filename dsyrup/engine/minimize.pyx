@@ -5,7 +5,7 @@ and Biere, "Efficient all-UIP learned clause minimization", 2021). If not, those
 rest are dropped (Sörensson and Biere, "Minimizing learned clauses", 2009).
 """
 
-from dsyrup.engine.arena cimport clause_at
+from dsyrup.engine.arena cimport reason_clause
 from dsyrup.engine.marks cimport IMPLIED, IN_BLOCK, NOT_IMPLIED, SEEN
 from dsyrup.engine.solver cimport BINARY, DECISION, Assignment, level_of
 from dsyrup.support.memory cimport push, push_key
@@ -41,7 +41,7 @@ cdef bint reason_is_implied(Solver* s, u32 var, u32 depth) noexcept nogil:
     if a.reason & BINARY:
         implied = is_implied(s, (a.reason ^ BINARY) >> 1, depth + 1)
     else:
-        c = clause_at(s, a.reason)
+        c = reason_clause(s, var)
         s.stats.ticks += 1
         for lit in c.lits[:c.size]:
             if lit >> 1 != var and not is_implied(s, lit >> 1, depth + 1):
@@ -80,7 +80,7 @@ cdef Lit find_block_uip(Solver* s, const Lit* block, u32 size) noexcept nogil:
             if not join_block(s, (a.reason ^ BINARY) >> 1, level, &unresolved):
                 return NONE
             continue
-        c = clause_at(s, a.reason)
+        c = reason_clause(s, s.trail[position] >> 1)
         s.stats.ticks += 1
         for lit in c.lits[:c.size]:
             if not join_block(s, lit >> 1, level, &unresolved):

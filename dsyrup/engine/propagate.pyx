@@ -7,6 +7,7 @@ Mispredicted branches cost more here than cache misses do. So blockers are teste
 without a branch, and the clauses behind the others are fetched before the first is needed.
 """
 
+from dsyrup.engine.commons cimport visit_commons
 from dsyrup.engine.solver cimport (
     BINARY, GARBAGE, IGNORED, STANDBY, Watch, WatchList, level_of,
 )
@@ -155,7 +156,10 @@ cdef Clause* propagate(Solver* s) noexcept nogil:
     cdef u32 position = start
     cdef u32 level = NONE if s.out_of_order else s.level
     while conflict == NULL and position < s.trail_size:
-        conflict = visit_watches(s, s.trail[position] ^ 1, level)
+        if rarely(s.commons != NULL):
+            conflict = visit_commons(s, s.trail[position] ^ 1, level)
+        if conflict == NULL:
+            conflict = visit_watches(s, s.trail[position] ^ 1, level)
         position += 1
     s.stats.propagations += position - start
     # A conflict leaves its literal's list half visited, and that literal may outlive the backtrack.

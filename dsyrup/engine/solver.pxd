@@ -14,6 +14,7 @@ cdef extern from *:
     # lives in its watches alone: there the name is BINARY, and as a reason BINARY | other literal.
     const u32 BINARY "0x80000000u"
     const u32 DECISION "0xFFFFFFFFu"  # the reason of a literal that has none
+    const u32 SPELLED "0x7FFFFFFFu"  # the reason is in the variable's slot of Solver.spelled
 
 cdef enum:  # answers, numbered as the exit status
     UNKNOWN = 0
@@ -59,6 +60,16 @@ cdef struct Clause:
     u8 used
     u32 searched  # where the last search for a new watch ended
     Lit[2] lits  # and the rest after them; the first two are watched
+
+
+cdef struct Ternary:  # a clause outside the arena
+    Clause clause
+    Lit third
+
+
+cdef struct Commons:  # read-only clauses that several threads share
+    u32* starts  # for each literal, where its binary clauses begin, then its ternary ones
+    Lit* others  # the other literals of each
 
 
 cdef struct Watch:
@@ -194,6 +205,9 @@ cdef struct Solver:
     bint stable  # restarts are rare, and decisions follow the target phases
     bint by_score  # decisions come from the heap, not from the queue
     Clause binary  # stands in for a binary conflict or reason
+    const Commons* commons  # NULL if the solver owns all its clauses
+    Ternary ternary  # stands in for a conflict among them
+    Ternary* spelled  # by variable: its reason, if that is one of them
 
     u32 variables
     u32 capacity

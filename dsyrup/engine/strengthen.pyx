@@ -37,7 +37,8 @@ cdef void watch_highest_levels(Solver* s, Clause* c) noexcept nogil:
     cdef Lit first = lits[0], second = lits[1]
     move_highest(s, lits, c.size)
     move_highest(s, lits + 1, c.size - 1)
-    rewatch(s, c, first, second)
+    if c != &s.ternary.clause:
+        rewatch(s, c, first, second)
 
 
 cdef void strengthen_reason(Solver* s, Clause* c, Lit pivot) noexcept nogil:

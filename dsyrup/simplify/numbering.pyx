@@ -7,6 +7,7 @@ search threads number those that survive simplification, and get each clause as 
 from libc.stdlib cimport abs
 
 from dsyrup.engine.arena cimport clause_at, store_clause
+from dsyrup.engine.commons cimport borrow_commons, is_common
 from dsyrup.engine.compact cimport attach_all
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.solver cimport (
@@ -99,12 +100,16 @@ cdef void load_input(Solver* s, const int* literals, size_t count, Words* names)
     attach_all(s)
 
 
-cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variables) noexcept nogil:
+cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variables,
+                          const Commons* commons) noexcept nogil:
     cdef size_t start = 0
     add_variables(s, variables)
+    if commons != NULL:
+        borrow_commons(s, commons)
     while start < count:
         leave_if_abandoned(s)
-        store_clause(s, words + start + 1, words[start], 0, 0)
+        if commons == NULL or not is_common(words[start]):
+            store_clause(s, words + start + 1, words[start], 0, 0)
         start += 1 + words[start]
     attach_all(s)
 

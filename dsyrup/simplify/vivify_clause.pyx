@@ -4,7 +4,9 @@ Its literals are made false one by one, with the clause itself hidden. If that l
 or gives some of them a value, the decisions to blame form a clause within it.
 """
 
-from dsyrup.engine.arena cimport clause_at, delete_clause, make_irredundant, set_marks
+from dsyrup.engine.arena cimport (
+    clause_at, delete_clause, make_irredundant, reason_clause, set_marks,
+)
 from dsyrup.engine.clauses cimport attach_clause
 from dsyrup.engine.exporting cimport export_clause, export_if_good
 from dsyrup.engine.marks cimport SEEN
@@ -62,7 +64,7 @@ cdef Clause* falsify_literals(Solver* s, Lit* implied) noexcept nogil:
 cdef inline Clause* reason_of(Solver* s, u32 var) noexcept nogil:
     reason = s.assigned[var].reason
     if not reason & BINARY:
-        return clause_at(s, reason)
+        return reason_clause(s, var)
     s.binary.lits[0] = 2 * var + (s.values[2 * var] < 0)
     s.binary.lits[1] = reason ^ BINARY
     return &s.binary

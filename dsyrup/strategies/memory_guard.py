@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 
 from dsyrup.cluster.resources import MB, used_memory
+from dsyrup.strategies.lending import borrows
 from dsyrup.strategies.session import OUT_OF_MEMORY
 
 TYPE_CHECKING = False
@@ -21,15 +23,21 @@ RETIREMENT_SECONDS = 0.25  # for a thread to give its memory back
 
 def affordable_threads(session: Session, formula_bytes: int, variables: int) -> int:
     # The arena and watches, then as much again while simplifying; and room to learn.
-    each = 5 * formula_bytes + 200 * variables + 16 * MB
-    fitting = max(int(ECONOMIZE_AT * session.memory - used_memory()) // each, 1)
+    owner = 5 * formula_bytes + 200 * variables + 16 * MB
+    borrower = 2 * formula_bytes + 200 * variables + 16 * MB
+    needs = itertools.accumulate(
+        borrower if borrows(session.options, formula_bytes, index) else owner
+        for index in range(session.threads)
+    )
+    room = ECONOMIZE_AT * session.memory - used_memory()
+    fitting = max(sum(need <= room for need in needs), 1)
     if fitting < session.threads:
         session.report.warn(
             f"{session.memory // MB} MB of memory holds {fitting} of {session.threads} threads"
             f" for this formula, so rank {session.team.rank} starts {fitting}",
             any_rank=True,
         )
-    return min(fitting, session.threads)
+    return fitting
 
 
 class MemoryGuard:

@@ -11,6 +11,7 @@ from dsyrup.result import Status
 from dsyrup.sharing.node import NodeBuffer
 from dsyrup.strategies.configurations import thread_configuration
 from dsyrup.strategies.crew import Crew
+from dsyrup.strategies.lending import Library
 from dsyrup.strategies.memory_guard import MemoryGuard, affordable_threads
 from dsyrup.strategies.progress import Progress
 from dsyrup.strategies.statistics import RankStatistics
@@ -30,7 +31,6 @@ class Portfolio:
         self._session = session
         self._proof = proof
         self._workers: list[_core.Worker] = []
-        self._formulas: list[bytes | bytearray] = []
         self.answers: list[tuple[Status, bytes]] = []
         self.statistics = RankStatistics(session)
 
@@ -38,13 +38,13 @@ class Portfolio:
         session = self._session
         threads = affordable_threads(session, len(clauses), variables)
         self._variables = variables
-        self._formulas = [clauses] * threads  # each thread drops one, and the last frees it
+        self._library = Library(session.options, clauses, variables, threads)
         self.statistics.threads = threads
 
     def run(self) -> None:
         """Collective."""
         session, team = self._session, self._session.team
-        threads = len(self._formulas)
+        threads = self.statistics.threads
         starts = team.all_gather((threads, time.time()))
         first = sum(count for count, _ in starts[: team.rank])
         self._total = sum(count for count, _ in starts)
@@ -83,6 +83,7 @@ class Portfolio:
         self.statistics.record(self._workers, self._node, exchange)
 
     def _halt(self) -> None:
+        self._library.stop()
         for worker in self._workers:
             worker.stop()
 
@@ -104,7 +105,7 @@ class Portfolio:
 
     def _load_and_run(self, worker: _core.Worker, index: int) -> Status:
         options = self._session.options
-        if not worker.load(self._formulas.pop(), self._variables):
+        if not self._library.load(worker, index):
             return Status.UNKNOWN
         if self._total > 1 and options.exchange != "none":
             rate = options.tuned("import_volume") / 1e6 / (self._total - 1)

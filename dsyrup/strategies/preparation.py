@@ -1,7 +1,11 @@
-"""Reading and simplifying, on rank 0, while the other ranks wait."""
+"""Reading and simplifying, on rank 0, while the other ranks wait.
+
+If that takes a while and a core is spare, a scout searches the formula as it was read meanwhile.
+"""
 
 from __future__ import annotations
 
+import threading
 from array import array
 
 from dsyrup import _core
@@ -11,6 +15,7 @@ from dsyrup.formats._answer import first_falsified
 from dsyrup.result import Status
 from dsyrup.strategies.configurations import base_configuration
 from dsyrup.strategies.crew import Crew
+from dsyrup.strategies.lending import is_large
 from dsyrup.strategies.session import OUT_OF_MEMORY
 
 TYPE_CHECKING = False
@@ -25,6 +30,7 @@ if TYPE_CHECKING:
     Reader = Callable[[Callable[[], bool]], Formula | None]
 
 REPORT_INTERVAL = 3  # seconds
+SCOUT_BYTES = 100  # that the simplifier and the scout take together, for each literal read
 
 
 class Simplified:
@@ -65,27 +71,32 @@ class Preparation:
         self._proof = proof
         self._halted = False
         self._next_report = REPORT_INTERVAL
-        self._simplifier: _core.Simplifier | None = None
+        self._engines: list[_core.Engine] = []
+        self._scout_due = float("inf")
+        self._lock = threading.Lock()
         self.formula: Formula | None = None
         self.simplified: Simplified | None = None
-        self.counters: dict[str, int] = {}
+        self.counters: list[dict[str, int]] = []
         self.read_seconds = self.simplify_seconds = 0.0
 
     def run(self) -> None:
-        crew = Crew(self._session, self._halt)
+        self._crew = crew = Crew(self._session, self._halt)
         if self._session.team.rank == 0 and not crew.start(self._work):
             self._session.stopper.stop(OUT_OF_MEMORY)
         crew.supervise(self._watch)
 
     def _halt(self) -> None:
         self._halted = True
-        if self._simplifier:
-            self._simplifier.stop()
+        for engine in self._engines:
+            engine.stop()
 
     def _watch(self) -> bool:
         session = self._session
         if session.team.rank == 0 and used_memory() > session.memory:
             session.stopper.stop(OUT_OF_MEMORY)
+        if session.stopper.elapsed() > self._scout_due:
+            self._scout_due = float("inf")
+            self._crew.start(self._scout)
         if session.stopper.elapsed() > self._next_report:
             doing = "reading" if self.formula is None else "simplifying"
             session.report.comment(
@@ -107,20 +118,45 @@ class Preparation:
             f"read {formula.variables} variables and {formula.clauses} clauses"
             f" in {self.read_seconds:.2f} s"
         )
-        self.simplified = self._simplify(formula)
+        if self._can_spare_a_scout(formula):
+            self._scout_due = clock() + self._session.options.tuned("scout_after") / 1000
+        kept = self._run_engine(_core.Simplifier, self._proof.simplifier_journal)
         self.simplify_seconds = clock() - start - self.read_seconds
-        if self.simplified:
+        if kept and self.simplified:
             left = self.simplified.variables
             report.comment(f"simplified to {left} variables in {self.simplify_seconds:.2f} s")
         return True
 
-    def _simplify(self, formula: Formula) -> Simplified | None:
-        config = base_configuration(self._session.options)
-        self._simplifier = simplifier = _core.Simplifier(config, self._proof.simplifier_journal)
+    def _can_spare_a_scout(self, formula: Formula) -> bool:
+        session, words = self._session, len(formula.literals)
+        # A large formula's scout takes as much memory as three threads that borrow.
+        cores = 4 if is_large(session.options, words) else 2
+        return (
+            session.options.tuned("scout_after") > 0
+            and session.threads >= cores
+            and SCOUT_BYTES * words < session.memory - used_memory()
+        )
+
+    def _scout(self) -> bool:
+        try:
+            return self._run_engine(_core.Scout, self._proof.new_scout_journal())
+        except MemoryError:
+            return False
+
+    def _run_engine(self, kind: type[_core.Simplifier | _core.Scout], journal: int) -> bool:
+        """Whether its result was the first, and so the one that counts."""
+        assert self.formula
+        engine = kind(base_configuration(self._session.options), journal)
+        self._engines.append(engine)
         try:
             with self._proof.reporting():
-                parts = None if self._halted else simplifier.run(formula.literals)
+                parts = None if self._halted else engine.run(self.formula.literals)
         finally:
-            self.counters = simplifier.statistics()
-            simplifier.close()
-        return Simplified(*parts) if parts else None
+            self.counters.append(engine.statistics())
+            engine.close()
+        with self._lock:
+            if parts is None or self.simplified:
+                return False
+            self.simplified = Simplified(*parts)
+            self._proof.simplifier_journal = journal
+            return True

@@ -55,6 +55,10 @@ class Proof:
         self._journals.append(self._new_file())
         return self._journals[-1]
 
+    def new_scout_journal(self) -> int:
+        """It becomes `simplifier_journal` if the scout finds the answer."""
+        return NO_JOURNAL if self._path is None else self._new_file()
+
     def _new_file(self) -> int:
         import tempfile
 

@@ -83,7 +83,7 @@ def job_statistics(
     session: Session, status: Status, preparation: Preparation, ranks: list[RankStatistics]
 ) -> dict[str, Any]:
     per_rank = [rank.summary() for rank in ranks]
-    engines = [preparation.counters, *(thread for rank in ranks for thread in rank.counters)]
+    engines = [*preparation.counters, *(thread for rank in ranks for thread in rank.counters)]
     return {
         "version": FORMAT_VERSION,
         "status": status.name,

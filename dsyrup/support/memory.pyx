@@ -7,7 +7,9 @@ touch the half-updated structures again. Never allocate while holding a lock.
 
 from libc.string cimport memset
 
-from dsyrup.support.native cimport enlarge_block, escape, guard, obtain_zeroed, return_block
+from dsyrup.support.native cimport (
+    enlarge_block, escape, guard, is_mapped, obtain_zeroed, return_block,
+)
 
 
 cdef bint run_guarded(Memory* memory, Task task, void* argument) noexcept nogil:
@@ -67,7 +69,7 @@ cdef void* enlarge_zeroed(Memory* memory, void* data, size_t bytes) noexcept nog
         return allocate(memory, bytes)
     cdef size_t old_bytes = (<Block*>data - 1).bytes - sizeof(Block)
     data = enlarge(memory, data, bytes)
-    if bytes > old_bytes:
+    if bytes > old_bytes and not is_mapped(bytes + sizeof(Block)):
         memset(<char*>data + old_bytes, 0, bytes - old_bytes)
     return data
 

@@ -86,6 +86,7 @@ static inline void *ds_enlarge(void *block, size_t old_bytes, size_t bytes) {
     return moved;
 }
 #else
+#define ds_mapped(bytes) 0
 #define ds_obtain(bytes) calloc(1, bytes)
 #define ds_return(block, bytes) free(block)
 #define ds_enlarge(block, old_bytes, bytes) realloc(block, bytes)

@@ -1,0 +1,66 @@
+"""What only large formulas get: borrowed clauses, and a scout beside the simplifier."""
+
+import pytest
+
+import dsyrup
+from dsyrup import _core
+from dsyrup.formats.clauses import formula_from_clauses
+from dsyrup.options import Options
+from dsyrup.strategies.configurations import thread_configuration
+from fuzz.proofs import check_proof
+from tests import formulas
+from tests.workers import inner, loaded_worker, model_of, outer, packed
+
+
+@pytest.mark.parametrize("tuning", [{}, {"chrono": 1, "probe_interval": 5, "reduce_interval": 9}])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_borrower_agrees_with_pysat(seed, tuning):
+    clauses = formulas.random_ksat(seed, 120, 3.3) + formulas.random_ksat(seed, 120, 0.3, size=2)
+    clauses += formulas.random_ksat(seed, 120, 0.5, size=4)
+    lender = _core.CommonClauses(thread_configuration(Options({}), 0, 1), -1)
+    assert lender.build(packed(clauses), 120)
+    worker = loaded_worker(clauses, seed, 8, lender=lender, **tuning)
+    for assumed in ([], [1, -2, 3, 4, -5], [6]):
+        expected = formulas.reference(clauses, assumed)
+        assert worker.run([inner(lit) for lit in assumed]) == (10 if expected else 20)
+        if expected:
+            assert formulas.satisfies(model_of(worker), clauses + [[lit] for lit in assumed])
+        else:
+            assert not formulas.reference(clauses, [outer(lit) for lit in worker.core()])
+    assert worker.statistics()["common_implications"] > 0
+
+
+@pytest.mark.parametrize(("threshold", "borrowed"), [(1, True), (0, False)])
+def test_borrowers_take_part_in_a_proof(tmp_path, threshold, borrowed):
+    clauses = formulas.random_ksat(4, 170, ratio=4.6)
+    tuning = {"borrow_above": threshold, "scout_after": 0}
+    result = dsyrup.solve(clauses, threads=3, proof=tmp_path / "proof", _tuning=tuning)
+    assert result.status is dsyrup.Status.UNSAT
+    assert (result.stats["counters"]["common_implications"] > 0) == borrowed
+    assert check_proof(clauses, tmp_path / "proof", binary=True) is None
+
+
+@pytest.fixture
+def stalled_simplifier(monkeypatch):
+    class Stalled(_core.Simplifier):
+        def run(self, literals):
+            return self.busy.run(formula_from_clauses(formulas.endless()).literals)
+
+        def __init__(self, config, journal):
+            self.busy = _core.Scout(config, -1)
+
+        def stop(self):
+            self.busy.stop()
+
+    monkeypatch.setattr(_core, "Simplifier", Stalled)
+
+
+@pytest.mark.parametrize("ratio", [3.8, 5])
+def test_the_scout_answers_while_the_simplifier_is_busy(stalled_simplifier, tmp_path, ratio):
+    clauses = [[7 * lit for lit in clause] for clause in formulas.random_ksat(1, 120, ratio)]
+    result = dsyrup.solve(clauses, threads=2, proof=tmp_path / "proof", time_limit=100)
+    if formulas.reference(clauses):
+        assert formulas.satisfies(result.model, clauses)
+    else:
+        assert result.status is dsyrup.Status.UNSAT
+        assert check_proof(clauses, tmp_path / "proof", binary=True) is None
