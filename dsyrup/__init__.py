@@ -6,8 +6,32 @@ The names below are the public API. Every submodule is private, and may change i
 __version__ = "0.1.0"
 
 from dsyrup.api import solve
-from dsyrup.errors import Error, InputError, InternalError, LaunchError, OptionError, OutputError
+from dsyrup.errors import (
+    Error,
+    InputError,
+    InternalError,
+    LaunchError,
+    OptionError,
+    OutputError,
+    UsageError,
+)
 from dsyrup.result import Result, Status
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup.solver import Solver
+else:
+
+    def __getattr__(name):  # the command has no use for it, and starts sooner without
+        if name != "Solver":
+            raise AttributeError(f"module 'dsyrup' has no attribute {name!r}")
+        from dsyrup.solver import Solver
+
+        return Solver
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Error",
@@ -17,6 +41,8 @@ __all__ = [
     "OptionError",
     "OutputError",
     "Result",
+    "Solver",
     "Status",
+    "UsageError",
     "solve",
 ]

@@ -1,47 +1,29 @@
 """The door between Python and the engine. _core.pyi says what each call does."""
 
 import os
-import sys
+from array import array
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 
 from dsyrup.engine.commons cimport build_commons
-from dsyrup.engine.config cimport Config
 from dsyrup.engine.decide cimport assume
 from dsyrup.engine.solver cimport (
-    ABANDON, ELIMINATED, SATISFIABLE, UNKNOWN, Commons, Control, Solver, new_solver,
+    ABANDON, PAUSE, SATISFIABLE, UNKNOWN, Alarm, add_variables, new_solver,
 )
-from dsyrup.engine.statistics cimport Statistics
 from dsyrup.preprocess cimport preprocess
 from dsyrup.search cimport begin_search, search
-from dsyrup.sharing.node cimport NodeBuffer
 from dsyrup.sharing.quota cimport new_quota
 from dsyrup.simplify.numbering cimport load_input, load_simplified, unload_simplified
 from dsyrup.simplify.reconstruct cimport extend_model, read_model
+from dsyrup.simplify.restore cimport add_clauses, add_lemmas, restore_variables
 from dsyrup.support.journal cimport Journal, flush_journal
-from dsyrup.support.memory cimport Memory, Words, allocate, new_words, release_all, run_guarded
-from dsyrup.support.native cimport Task, atomic_load, atomic_store, i8, u32, u64
+from dsyrup.support.memory cimport allocate, enlarge, new_words, release_all, run_guarded
+from dsyrup.support.native cimport NEVER, atomic_load, atomic_store
 
 cdef Statistics no_statistics
 
 COUNTERS = tuple(<object>no_statistics)
-
-
-cdef struct Work:  # what the tasks below read and write
-    Memory memory
-    Control control
-    Config config
-    Solver* solver
-    int descriptor  # of the journal, or -1
-    const void* input
-    size_t input_size
-    u32 variables
-    Commons commons  # built here, or borrowed
-    int status
-    i8* model
-    Words names
-    Words kept
-    Words clauses
 
 
 cdef void create_solver(Work* w) noexcept nogil:
@@ -56,18 +38,18 @@ cdef void simplify_task(void* argument) noexcept nogil:
     w = <Work*>argument
     create_solver(w)
     s = w.solver
-    w.names = w.kept = w.clauses = new_words(&w.memory)
+    w.names = w.kept = w.output = new_words(&w.memory)
     load_input(s, <const int*>w.input, w.input_size, &w.names)
     status = preprocess(s)
     w.model = <i8*>allocate(&w.memory, s.variables)
     for var in range(s.variables):
         w.model[var] = s.values[2 * var] > 0
     if status == UNKNOWN:
-        unload_simplified(s, &w.kept, &w.clauses)
+        unload_simplified(s, &w.kept, &w.output)
     w.status = status
 
 
-cdef void scout_task(void* argument) noexcept nogil:
+cdef void forerunner_task(void* argument) noexcept nogil:
     w = <Work*>argument
     create_solver(w)
     s = w.solver
@@ -95,22 +77,51 @@ cdef void load_task(void* argument) noexcept nogil:
     begin_search(w.solver)
 
 
+cdef void add_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    s = w.solver
+    if w.variables > s.variables:
+        add_variables(s, w.variables - s.variables)
+        w.model = <i8*>enlarge(&w.memory, w.model, s.capacity)
+    add_clauses(s, <const u32*>w.input, w.input_size)
+
+
+cdef void lemmas_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    add_lemmas(w.solver, <const u32*>w.input, w.input_size)
+
+
 cdef void search_task(void* argument) noexcept nogil:
     w = <Work*>argument
+    restore_variables(w.solver, <const u32*>w.input, w.input_size)
     assume(w.solver, <const u32*>w.input, w.input_size)
     w.status = search(w.solver)
     if w.status == SATISFIABLE:
         read_model(w.solver, w.model)
 
 
+cdef void ring(void* argument) noexcept with gil:
+    worker = <Worker>argument
+    alarm = &worker.work.solver.alarm
+    try:
+        while worker.work.solver.stats.ticks >= alarm.ticks:
+            alarm.ticks += worker.period
+            worker.callback()
+    except BaseException as failure:
+        worker.failure = failure
+        alarm.ticks = NEVER
+        worker.stop()
+
+
 cdef bytes bytes_of(const Words* words):
     return PyBytes_FromStringAndSize(<const char*>words.data, words.size * sizeof(u32))
 
 
-cdef class Engine:
-    cdef Work work
-    cdef Statistics stats
+cdef inline u64 after(u64 count, u64 allowance) noexcept:
+    return count + allowance if allowance else NEVER
 
+
+cdef class Engine:
     def __cinit__(self, dict config, int journal, size_t memory_limit=0):
         self.work.config = config
         self.work.descriptor = journal
@@ -122,15 +133,19 @@ cdef class Engine:
     cdef bint perform(self, Task task) except -1:
         """False if the task was abandoned."""
         cdef Work* w = &self.work
-        cdef bint finished
-        with nogil:
-            finished = run_guarded(&w.memory, task, w)
-            if w.solver != NULL and w.solver.journal != NULL:
-                flush_journal(w.solver.journal)
+        cdef bint finished = False
+        if not self.spent:
+            with nogil:
+                finished = run_guarded(&w.memory, task, w)
+                if w.solver != NULL and w.solver.journal != NULL:
+                    flush_journal(w.solver.journal)
+            self.spent = not finished
         if w.solver != NULL:
             self.stats = w.solver.stats
             if w.solver.journal != NULL and w.solver.journal.error:
                 raise OSError(w.solver.journal.error, os.strerror(w.solver.journal.error))
+        if self.failure is not None:
+            raise self.failure
         if not finished and atomic_load(&w.control.stop) != ABANDON:
             raise MemoryError
         return finished
@@ -139,21 +154,40 @@ cdef class Engine:
         self.work.input = &literals[0] if len(literals) else NULL
         self.work.input_size = len(literals)
 
-    cdef void take_clauses(self, const unsigned char[::1] clauses, u32 variables):
-        self.work.input = &clauses[0] if len(clauses) else NULL
-        self.work.input_size = len(clauses) // sizeof(u32)
-        self.work.variables = variables
+    cdef int take_words(self, object words) except -1:
+        """The caller keeps `words` alive, and unchanged, until its task is done."""
+        cdef Py_buffer view
+        PyObject_GetBuffer(words, &view, PyBUF_SIMPLE)
+        self.work.input = view.buf
+        self.work.input_size = view.len // sizeof(u32)
+        PyBuffer_Release(&view)
+        return 0
 
     def stop(self):
         atomic_store(&self.work.control.stop, ABANDON)
+
+    def pause(self):
+        if not atomic_load(&self.work.control.stop):
+            atomic_store(&self.work.control.stop, PAUSE)
+
+    def resume(self):
+        if atomic_load(&self.work.control.stop) == PAUSE:
+            atomic_store(&self.work.control.stop, 0)
+
+    @property
+    def stopped(self):
+        return atomic_load(&self.work.control.stop) != 0
 
     def economize(self):
         atomic_store(&self.work.control.frugal, 1)
 
     def close(self):
+        self.stop()
+        self.spent = True
+        self.work.solver = NULL
+        self.callback = None  # it may refer to this object
         with nogil:
             release_all(&self.work.memory)
-        self.work.solver = NULL
 
     def progress(self):
         control = &self.work.control
@@ -168,6 +202,9 @@ cdef class Engine:
     def statistics(self):
         return self.stats
 
+    def effort(self):
+        return self.stats.conflicts, self.stats.propagations, self.stats.decisions, self.stats.ticks
+
 
 cdef class Simplifier(Engine):
     def run(self, const int[::1] literals):
@@ -175,57 +212,93 @@ cdef class Simplifier(Engine):
         self.take_literals(literals)
         if not self.perform(simplify_task):
             return None
-        return (w.status, bytes_of(&w.clauses), bytes_of(&w.kept), bytes_of(&w.names),
+        return (w.status, bytes_of(&w.output), bytes_of(&w.kept), bytes_of(&w.names),
                 bytes_of(&w.solver.extension), (<char*>w.model)[:w.solver.variables])
 
 
-cdef class Scout(Engine):
+cdef class Forerunner(Engine):
     def run(self, const int[::1] literals):
         w = &self.work
         self.take_literals(literals)
-        if not self.perform(scout_task) or w.status == UNKNOWN:
+        if not self.perform(forerunner_task) or w.status == UNKNOWN:
             return None
         return w.status, b"", b"", bytes_of(&w.names), b"", (<char*>w.model)[:w.solver.variables]
 
 
 cdef class CommonClauses(Engine):
-    def build(self, const unsigned char[::1] clauses, u32 variables):
-        self.take_clauses(clauses, variables)
+    def build(self, clauses, u32 variables):
+        self.take_words(clauses)
+        self.work.variables = variables
         return self.perform(commons_task)
 
 
 cdef class Worker(Engine):
-    cdef NodeBuffer node
-    cdef CommonClauses lender
+    cdef Solver* loaded(self) except NULL:
+        if self.work.solver == NULL:
+            raise ValueError("the worker holds no formula")
+        return self.work.solver
 
-    def load(self, const unsigned char[::1] clauses, u32 variables, CommonClauses lender=None):
-        self.take_clauses(clauses, variables)
+    cdef object take_assumptions(self, object lits):
+        """The caller keeps the result alive until its task is done."""
+        packed = lits if type(lits) is bytes else array("I", lits)
+        self.loaded()
+        self.take_words(packed)
+        for lit in (<const u32*>self.work.input)[:self.work.input_size]:
+            if lit >> 1 >= self.work.variables:
+                raise ValueError(f"literal {lit} is not of this formula")
+        return packed
+
+    def load(self, clauses, u32 variables, CommonClauses lender=None):
+        self.take_words(clauses)
+        self.work.variables = variables
         self.lender = lender
         if lender is not None:
             self.work.commons = lender.work.commons
         return self.perform(load_task)
 
+    def add(self, clauses, u32 variables):
+        port = &self.loaded().port
+        if port.buffer != NULL and variables > port.buffer.variables:
+            port.buffer = NULL
+        self.take_words(clauses)
+        self.work.variables = variables
+        return self.perform(add_task)
+
+    def add_lemmas(self, lemmas):
+        self.loaded()
+        self.take_words(lemmas)
+        return self.perform(lemmas_task)
+
     def join(self, NodeBuffer node not None, u32 index, double export_rate, u64 lease):
+        port = &self.loaded().port
         self.node = node
-        port = &self.work.solver.port
         port.buffer = &node.buffer
         port.index = index
         port.lease = lease
+        port.units_exported = 0
         port.quota = new_quota(export_rate)
 
-    def run(self, assumptions=()):
-        cdef bytes lits = b"".join(lit.to_bytes(4, sys.byteorder) for lit in assumptions)
-        for lit in assumptions:
-            if lit >> 1 >= self.work.variables or self.work.solver.flags[lit >> 1] & ELIMINATED:
-                raise ValueError(f"literal {lit} cannot be assumed")
-        self.work.input = PyBytes_AS_STRING(lits)
-        self.work.input_size = len(assumptions)
+    def call_every(self, u64 ticks, callback):
+        s = self.loaded()
+        self.callback, self.period = callback, ticks
+        s.alarm = Alarm(after(s.stats.ticks, ticks), ring, <void*>self)
+
+    def run(self, assumptions=b"", u64 conflicts=0, u64 ticks=0, u64 propagations=0,
+            u64 decisions=0):
+        _packed = self.take_assumptions(assumptions)
+        s = self.work.solver
+        s.pause.conflicts = after(s.stats.conflicts, conflicts)
+        s.pause.ticks = after(s.stats.ticks, ticks)
+        s.pause.propagations = after(s.stats.propagations, propagations)
+        s.pause.decisions = after(s.stats.decisions, decisions)
         return self.work.status if self.perform(search_task) else UNKNOWN
 
     def core(self):
-        return memoryview(bytes_of(&self.work.solver.core)).cast("I").tolist()
+        s = self.loaded()
+        return [] if s.refuted else [lit for lit in s.core.data[:s.core.size]]
 
     def model(self):
+        self.loaded()
         return (<char*>self.work.model)[:self.work.variables]
 
 

@@ -6,7 +6,7 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """The formula cannot be read."""
+    """The formula, or a checkpoint, cannot be read."""
 
 
 class OptionError(Error, ValueError):
@@ -14,11 +14,15 @@ class OptionError(Error, ValueError):
 
 
 class OutputError(Error):
-    """A proof or statistics file cannot be written."""
+    """A proof, checkpoint or statistics file cannot be written."""
 
 
 class LaunchError(Error):
     """MPI is missing, or does not match the launcher."""
+
+
+class UsageError(Error, RuntimeError):
+    """A solver is used after it was closed, or by two threads at once."""
 
 
 class InternalError(Error):

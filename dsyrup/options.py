@@ -77,6 +77,10 @@ EVERYDAY = [
     Option("proof", PATH, None, (), "FILE", "write a DRAT proof if the answer is UNSATISFIABLE"),
     Option("proof_format", str, "binary", ("binary", "text"), "", "the proof's encoding"),
     Option("stats_json", PATH, None, (), "FILE", "write the run's statistics"),
+    Option("deterministic", bool, False, (), "", "the same model and counts in every run"),
+    Option("checkpoint", PATH, None, (), "FILE", "save the search now and then, and on a stop"),
+    Option("checkpoint_interval", float, 600, (0.001, 10**9), "S", "seconds between checkpoints"),
+    Option("resume", PATH, None, (), "FILE", "go on from a checkpoint of the same formula"),
     Option("strict", bool, False, (), "", "treat warnings about the input as errors"),
 ]
 SEARCH = [
@@ -101,6 +105,10 @@ class Options:
     proof: str | None
     proof_format: str
     stats_json: str | None
+    deterministic: bool
+    checkpoint: str | None
+    checkpoint_interval: float
+    resume: str | None
     strict: bool
     strategy: str
     simplify: bool
@@ -128,6 +136,7 @@ class Options:
                 raise self._refusal(name, f"must be {expected}, not {value!r}") from None
         self._check_tuning()
         self._check_exchange()
+        self._check_combinations()
 
     def tuned(self, name: str) -> int:
         return self.tuning.get(name, TUNABLES[name].default)
@@ -137,6 +146,17 @@ class Options:
 
     def _refusal(self, name: str, reason: str) -> OptionError:
         return OptionError(printable(f"{self._name(name)} {reason}"))
+
+    def _check_combinations(self) -> None:
+        if self.resume is not None and self.proof is not None:
+            reason = "a checkpoint holds no proof of the clauses in it"
+            raise self._refusal("proof", f"cannot go with {self._name('resume')}: {reason}")
+        if self.deterministic:
+            reason = f"cannot go with {self._name('deterministic')}, which exchanges in epochs"
+            if self.exchange in ("partial", "pure"):
+                raise self._refusal("exchange", f"{self.exchange} {reason}")
+            if self.topology not in ("auto", "all"):
+                raise self._refusal("topology", f"{self.topology} {reason}")
 
     def _check_tuning(self) -> None:
         for name, value in self.tuning.items():

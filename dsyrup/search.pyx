@@ -103,6 +103,12 @@ cdef bint do_what_is_due(Solver* s) noexcept nogil:
     return True
 
 
+cdef inline bint pause_due(const Solver* s) noexcept nogil:
+    return (s.stats.conflicts >= s.pause.conflicts or s.stats.ticks >= s.pause.ticks
+            or s.stats.propagations >= s.pause.propagations
+            or s.stats.decisions >= s.pause.decisions)
+
+
 cdef void publish_progress(const Solver* s) noexcept nogil:
     atomic_store(&s.control.conflicts, s.stats.conflicts)
     atomic_store(&s.control.variables, active_variables(s))
@@ -122,8 +128,9 @@ cdef void begin_search(Solver* s) noexcept nogil:
 
 
 cdef int search(Solver* s) noexcept nogil:
-    """Return the answer under s.assumptions, or UNKNOWN if told to stop."""
+    """Return the answer under s.assumptions, or UNKNOWN if told to stop or due to pause."""
     cdef bint after_conflict = True
+    cdef u64 conflicts_before = s.stats.conflicts
     cdef int status = UNKNOWN
     while status == UNKNOWN and not s.refuted and not must_stop(s):
         conflict = propagate(s)
@@ -132,6 +139,8 @@ cdef int search(Solver* s) noexcept nogil:
             after_conflict = True
             continue
         if after_conflict:
+            if s.stats.conflicts > conflicts_before and pause_due(s):
+                break
             if DEBUG and not s.stats.conflicts % (1 + s.arena.size // 2000):
                 check_invariants(s)
             if s.port.units_exported < s.recorded:

@@ -49,6 +49,7 @@ TUNABLES = {
     "strengthen": Tunable(1, SWITCH, OFF, "shorten reasons during conflict analysis"),
     "eager_subsume": Tunable(1, SWITCH, OFF, "let a learnt clause subsume the last few"),
     "bump_reasons": Tunable(2, LEVELS, OFF, "reason-side bumping: 1 in stable mode, 2 always"),
+    "skip_selectors": Tunable(1, SWITCH, OFF, "leave assumptions out of glue and bumping"),
     "reduce_interval": Tunable(700, POSITIVE, (6, 15), "conflicts between reductions"),
     "reduce_share": Tunable(90, (50, 100), (50, 70), "percent of candidates deleted, in the end"),
     "core_glue": Tunable(2, (0, 255), (0, 5), "clauses up to it stay while used now and then"),
@@ -90,7 +91,10 @@ TUNABLES = {
     # The job: read outside the search threads, and not in `Config`
     "import_volume": Tunable(6000, POSITIVE, (1, 100), "literals a thread gets per million ticks"),
     "borrow_above": Tunable(8000, COUNT, (1,), "size in 1,000 words that counts as large"),
-    "scout_after": Tunable(100, COUNT, (1,), "ms of simplifying before a spare core searches"),
+    "forerun_after": Tunable(100, COUNT, (1,), "ms of simplifying before a spare core searches"),
+    "epoch_ticks": Tunable(500_000, POSITIVE, (300, 5000), "between deterministic exchanges"),
+    "epoch_lag": Tunable(4, (0, 1000), (0, 1), "epochs by which a thread may lead the others"),
+    "easy_conflicts": Tunable(500, POSITIVE, (1, 5), "before a Solver wakes its other threads"),
     "lease_ms": Tunable(5000, POSITIVE, (1, 2), "how long the proof keeps a shared clause"),
     "chunk_bytes": Tunable(1 << 26, (1, 1 << 30), (99, 1000), "of a broadcast or a proof transfer"),
 }

@@ -14,7 +14,8 @@ from mpi4py import MPI
 from dsyrup.cluster.collective import CollectiveExchange
 from dsyrup.cluster.mpi_phase import MpiPhase
 from dsyrup.cluster.point_to_point import PointToPointExchange
-from dsyrup.cluster.team import Exchange, Phase, Team
+from dsyrup.cluster.rounds import MpiRounds
+from dsyrup.cluster.team import Exchange, Phase, Rounds, Team
 from dsyrup.cluster.waiting import wait, wait_until
 from dsyrup.errors import LaunchError, OptionError
 
@@ -108,8 +109,14 @@ class MpiTeam(Team):
     def open_exchange(self, node: NodeBuffer, options: Options) -> Exchange:
         if self.size == 1 or options.exchange == "none":
             return super().open_exchange(node, options)
-        model = CollectiveExchange if options.exchange == "partial" else PointToPointExchange
-        return model(self._comm, self._lock, node, options)
+        if options.exchange == "partial":
+            return CollectiveExchange(self._comm, node, options)
+        return PointToPointExchange(self._comm, self._lock, node, options)
+
+    def open_rounds(
+        self, offer: Callable[[], bytes | None], deliver: Callable[[list[bytes]], None]
+    ) -> Rounds:
+        return Rounds() if self.size == 1 else MpiRounds(self._comm, offer, deliver)
 
     def ask(self, rank: int, question: int) -> bytes:
         self._comm.send(question, rank, QUESTION_TAG)

@@ -42,6 +42,16 @@ class Exchange:
         """After the search threads have ended. Wait until no message is under way."""
 
 
+class Rounds:
+    """A message from every rank to every rank, round after round."""
+
+    def poll(self) -> bool:
+        return False
+
+    def close(self) -> None:
+        """Wait until every rank has closed."""
+
+
 class Team:
     rank = 0
     size = 1
@@ -68,6 +78,12 @@ class Team:
     def open_exchange(self, node: NodeBuffer, options: Options) -> Exchange:
         node.leave(node.threads)
         return Exchange()
+
+    def open_rounds(
+        self, offer: Callable[[], bytes | None], deliver: Callable[[list[bytes]], None]
+    ) -> Rounds:
+        """`offer` gives this rank's next message, or None as yet. A lone rank has no rounds."""
+        return Rounds()
 
     def ask(self, rank: int, question: int) -> bytes:
         """From rank 0, of a rank that is in `answer`."""

@@ -14,7 +14,9 @@ from dsyrup.engine.minimize cimport minimize_learnt
 from dsyrup.engine.phases cimport note_consistent_trail
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.restart cimport note_conflict
-from dsyrup.engine.solver cimport BINARY, EXPORTED, REDUNDANT, Assignment, level_of
+from dsyrup.engine.solver cimport (
+    BINARY, EXPORTED, REDUNDANT, Assignment, level_of, selector_levels,
+)
 from dsyrup.engine.strengthen cimport strengthen_reason, subsume_recent, watch_highest_levels
 from dsyrup.engine.tiers cimport note_use
 from dsyrup.engine.trail cimport assign, assign_unit, backtrack, refute
@@ -134,6 +136,22 @@ cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
     return resolvent
 
 
+cdef u32 set_selectors_aside(Solver* s, u32 selectors) noexcept nogil:
+    """Keep the assumptions' levels from being bumped, and count the other levels."""
+    cdef size_t kept = 0
+    cdef u32 glue = 0
+    for var in s.analyzed.data[:s.analyzed.size]:
+        if s.assigned[var].level > selectors:
+            s.analyzed.data[kept] = var
+            kept += 1
+        else:
+            push(&s.explored, var)
+    s.analyzed.size = kept
+    for level in s.levels.data[:s.levels.size]:
+        glue += level > selectors
+    return max(glue, 1u)
+
+
 cdef void clear_marks(Solver* s) noexcept nogil:
     for var in s.analyzed.data[:s.analyzed.size]:
         s.assigned[var].mark = 0
@@ -173,7 +191,8 @@ cdef void resolve_conflict(Solver* s, Clause* conflict) noexcept nogil:
     existing = derive_first_uip(s, conflict)
     if existing == NULL:
         minimize_learnt(s)
-    cdef u32 glue = s.levels.size
+    cdef u32 selectors = selector_levels(s)
+    cdef u32 glue = set_selectors_aside(s, selectors) if selectors else s.levels.size
     if not s.probing:
         s.stats.conflicts += 1
         note_conflict(s, glue)

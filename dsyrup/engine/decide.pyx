@@ -13,9 +13,18 @@ from dsyrup.support.memory cimport push
 
 
 cdef void assume(Solver* s, const Lit* lits, size_t count) noexcept nogil:
-    """Set the next search's assumptions. Their variables are never eliminated afterwards."""
-    backtrack(s, 0)
-    s.assumptions.size = s.core.size = 0
+    """Set the next search's assumptions. Their variables are never eliminated afterwards.
+
+    The levels of those that lead the last ones too are kept.
+    """
+    cdef size_t shared = 0
+    while shared < min(count, s.assumptions.size) and lits[shared] == s.assumptions.data[shared]:
+        shared += 1
+    s.core.size = 0
+    if shared == count == s.assumptions.size:
+        return
+    backtrack(s, shared)
+    s.assumptions.size = s.phases.target_size = s.phases.best_size = 0
     for lit in lits[:count]:
         s.flags[lit >> 1] |= FROZEN
         if not s.marks[lit]:

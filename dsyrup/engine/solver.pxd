@@ -7,7 +7,7 @@ from dsyrup.sharing.quota cimport Quota
 from dsyrup.support.heap cimport Heap
 from dsyrup.support.journal cimport Journal
 from dsyrup.support.memory cimport Keys, Memory, Words, give_up
-from dsyrup.support.native cimport Lit, atomic_load, i8, rarely, u8, u16, u32, u64
+from dsyrup.support.native cimport Lit, Task, atomic_load, i8, rarely, u8, u16, u32, u64
 
 cdef extern from *:
     # A clause is named by its word offset in the arena, which stays below BINARY. A binary clause
@@ -154,6 +154,19 @@ cdef struct Limits:  # the conflict count at which each step is next due
     u64 mode_unit  # the search ticks of the first focused phase
 
 
+cdef struct Pause:  # the counts at which this call of the search returns
+    u64 conflicts
+    u64 ticks
+    u64 propagations
+    u64 decisions
+
+
+cdef struct Alarm:
+    u64 ticks  # when it is next due; `ring` moves that on
+    Task ring
+    void* argument
+
+
 cdef struct Efforts:  # ticks spent outside search, by technique
     u64 total
     u64 probe
@@ -224,6 +237,8 @@ cdef struct Solver:
     Phases phases
     Restarts restarts
     Limits limits
+    Pause pause
+    Alarm alarm
     Efforts spent
     Average decision_rate
     u64 decisions_at_conflict
@@ -263,6 +278,8 @@ cdef void forget_formula(Solver* s) noexcept nogil
 
 
 cdef inline bint must_stop(const Solver* s) noexcept nogil:
+    if rarely(s.stats.ticks >= s.alarm.ticks):
+        s.alarm.ring(s.alarm.argument)
     return atomic_load(&s.control.stop) != 0
 
 
@@ -295,6 +312,11 @@ cdef inline u32 level_of(const Solver* s, Lit lit) noexcept nogil:
 
 cdef inline i8 root_value(const Solver* s, Lit lit) noexcept nogil:
     return s.values[lit] if s.values[lit] and not level_of(s, lit) else 0
+
+
+cdef inline u32 selector_levels(const Solver* s) noexcept nogil:
+    """The levels that glue leaves out (Audemard, Lagniez and Simon, 2013)."""
+    return s.assumptions.size if s.config.skip_selectors and not s.probing else 0
 
 
 cdef inline u64 search_ticks(const Solver* s) noexcept nogil:

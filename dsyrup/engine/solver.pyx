@@ -6,7 +6,7 @@ from dsyrup.engine.config cimport FIRST_FIRST, GLUCOSE, SHUFFLED, STABLE
 from dsyrup.engine.queue cimport enqueue
 from dsyrup.support.heap cimport heap_insert, reserve_heap
 from dsyrup.support.memory cimport allocate, enlarge_zeroed, new_keys, new_words, push
-from dsyrup.support.native cimport NONE
+from dsyrup.support.native cimport NEVER, NONE
 from dsyrup.support.random cimport random_below
 
 
@@ -22,6 +22,8 @@ cdef Solver* new_solver(Memory* memory, const Config* config, Control* control) 
     s.binary.size = 2
     s.ternary.clause.size = 3
     s.increment = 1
+    s.alarm.ticks = NEVER
+    s.pause = Pause(NEVER, NEVER, NEVER, NEVER)
     s.queue.back = s.queue.front = s.queue.cursor = NONE
     s.stable = config.mode == STABLE
     s.by_score = config.mode == STABLE or config.mode == GLUCOSE

@@ -49,5 +49,6 @@ cdef struct Statistics:
     u64 strengthened
     u64 eliminations
     u64 eliminated
+    u64 restored
     u64 gates
     u64 added_variables

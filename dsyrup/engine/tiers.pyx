@@ -5,12 +5,12 @@ three tiers (Oh, 2015).
 """
 
 from dsyrup.engine.exporting cimport export_if_seen_twice
-from dsyrup.engine.solver cimport EXPORTED, JUST_USED, NEW_IMPORT, level_of
+from dsyrup.engine.solver cimport EXPORTED, JUST_USED, NEW_IMPORT, level_of, selector_levels
 from dsyrup.support.native cimport rarely, u32
 
 
 cdef inline void measure_glue(Solver* s, Clause* c) noexcept nogil:
-    cdef u32 levels = 0
+    cdef u32 levels = 0, selectors = selector_levels(s)
     s.level_stamp += 1
     if rarely(not s.level_stamp):
         for level in range(s.variables + 1):
@@ -18,12 +18,12 @@ cdef inline void measure_glue(Solver* s, Clause* c) noexcept nogil:
         s.level_stamp = 1
     for lit in c.lits[:c.size]:
         frame = &s.frames[level_of(s, lit)]
-        if frame.stamp != s.level_stamp:
+        if frame.stamp != s.level_stamp and not 0 < level_of(s, lit) <= selectors:
             frame.stamp = s.level_stamp
             levels += 1
             if levels > c.glue:
                 return
-    c.glue = max(levels - 1, 1u)
+    c.glue = max(levels, 2u) - 1
 
 
 cdef void note_use(Solver* s, Clause* c) noexcept nogil:

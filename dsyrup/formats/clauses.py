@@ -39,6 +39,14 @@ def formula_from_clauses(source: object) -> Formula:
     return _from_iterable(source, 0)
 
 
+def checked_literals(source: object, role: str) -> list[int]:
+    """One clause, or assumptions. An InputError begins with `role`."""
+    try:
+        return _from_iterable([source], 0).literals.tolist()[:-1]
+    except InputError as error:
+        raise InputError(role + str(error).removeprefix("clause 0")) from None
+
+
 def _declared_variables(nv: object) -> int:
     count = _integer(nv)
     if count is None or not 0 <= count <= MAX_VARIABLE:

@@ -59,7 +59,9 @@ def _standard_stream(found: os.stat_result) -> int:
 
 
 class OutputFile:
-    def __init__(self, path: str, content: str) -> None:
+    def __init__(self, path: str, content: str, durable: bool = False) -> None:
+        """A durable file is on the disk before it replaces the last one."""
+        self._durable = durable
         self._label = f"{printable(path)}: cannot write the {content}"
         self._path = path
         self._stream = 0  # standard output or error, if the path leads to one of them
@@ -116,6 +118,9 @@ class OutputFile:
             try:
                 with open(descriptor, "wb") as file:
                     yield file.write
+                    if self._durable:
+                        file.flush()
+                        os.fsync(descriptor)
                 os.replace(draft, self._path)
             except BaseException:
                 os.unlink(draft)

@@ -32,6 +32,7 @@ cdef struct Buffer:
     u32 reader_count
 
     u64 epoch  # the monotonic time at which stamps are zero
+    u64 fixed_time  # if not 0, it stands in for the clock
     Task courier  # a search thread calls it after an export, if there is a network
     void* courier_argument
 

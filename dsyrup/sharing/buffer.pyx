@@ -47,7 +47,7 @@ cdef void close_buffer(Buffer* buffer) noexcept nogil:
 
 
 cdef u64 buffer_time(const Buffer* buffer) noexcept nogil:
-    return microseconds() - buffer.epoch
+    return buffer.fixed_time if buffer.fixed_time else microseconds() - buffer.epoch
 
 
 cdef Outcome store_unit(Buffer* buffer, Lit lit, u32 origin, u64 stamp) noexcept nogil:

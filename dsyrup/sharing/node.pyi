@@ -10,6 +10,8 @@ class NodeBuffer:
     def __init__(self, size: int, variables: int, threads: int, elapsed: int = 0) -> None:
         """`size` is in bytes. `elapsed` is the job's clock now, in microseconds."""
     def leave(self, reader: int) -> None: ...
+    def fix_time(self, time: int) -> None:
+        """Stamp clauses with this many microseconds, and not by the clock."""
     def set_sender(self, sender: Callable[[], None] | None, gap: float) -> None:
         """Search threads call it after an export, `gap` seconds apart. Not while they run."""
     def sender_is_late(self) -> bool:

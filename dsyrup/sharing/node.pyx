@@ -41,6 +41,9 @@ cdef class NodeBuffer:
             raise IndexError(reader)
         leave_buffer(&self.buffer, reader)
 
+    def fix_time(self, u64 time):
+        self.buffer.fixed_time = time
+
     def set_sender(self, sender, double gap):
         self.sender = sender
         self.post.send = <void*>sender

@@ -46,14 +46,17 @@ class Crew:
             self._session.note(problem)
         self._endings.put(decisive)
 
-    def supervise(self, chores: Callable[[], bool]) -> None:
+    def supervise(
+        self, chores: Callable[[], bool], is_over: Callable[[], bool] = lambda: False
+    ) -> None:
         """Collective: until the phase ends on any rank. `chores` returns True to skip a nap."""
         session = self._session
         nap = LONE_NAP if session.team.size == 1 else NETWORK_NAP
         try:
             phase = session.team.begin_phase()
             while not (session.failure or session.stopper.due() or phase.ended_elsewhere()):
-                if self._decided_within(0 if self._do(chores) else nap):
+                busy = self._do(chores)
+                if is_over() or self._decided_within(0 if busy else nap):
                     break
             phase.end()
         finally:

@@ -8,9 +8,10 @@ from __future__ import annotations
 from dsyrup.errors import InternalError
 from dsyrup.formats.output_file import OutputFile, refuse_overlap
 from dsyrup.result import Result, Status
-from dsyrup.strategies.portfolio import Portfolio
+from dsyrup.strategies.catalogue import strategy_named
 from dsyrup.strategies.preparation import Preparation
 from dsyrup.strategies.proofs import Proof
+from dsyrup.strategies.race import Race
 from dsyrup.strategies.statistics import job_statistics
 
 TYPE_CHECKING = False
@@ -27,7 +28,8 @@ class Job:
         self._input_path = input_path
         self._proof = Proof(session)
         self._preparation = Preparation(session, read, self._proof)
-        self._portfolio = Portfolio(session, self._proof)
+        strategy = strategy_named(session.options.strategy)(session, self._proof, self._preparation)
+        self._race = Race(session, self._proof, strategy)
         self._statistics_file: OutputFile | None = None
         self._status = Status.UNKNOWN
         self._model = b""
@@ -44,7 +46,7 @@ class Job:
                 self._status = Status.UNKNOWN
         finally:
             self._proof.close()
-        self._ranks = self._session.team.gather(self._portfolio.statistics.finished())
+        self._ranks = self._session.team.gather(self._race.statistics.finished())
         self._on_rank_0(self._conclude)
         return self._result
 
@@ -58,10 +60,14 @@ class Job:
 
     def _open_outputs(self) -> None:
         options = self._session.options
-        refuse_overlap(input=self._input_path, proof=options.proof, statistics=options.stats_json)
+        files = {"input": self._input_path, "proof": options.proof, "statistics": options.stats_json}
+        refuse_overlap(**files, checkpoint=options.checkpoint)
+        refuse_overlap(checkpoint=options.resume, statistics=options.stats_json)
         if options.stats_json is not None:
             self._statistics_file = OutputFile(options.stats_json, "statistics")
         self._proof.open()
+        if self._preparation.keeper:
+            self._preparation.keeper.open()
 
     def _find_answer(self) -> None:
         simplified = self._preparation.simplified
@@ -70,7 +76,7 @@ class Job:
         if self._status is Status.UNKNOWN and not variables:
             self._status = Status.SAT
         if self._status is Status.UNKNOWN and self._distribute(variables):
-            self._portfolio.run()
+            self._race.run()
             self._session.agree()
             self._choose_winner()
 
@@ -85,21 +91,24 @@ class Job:
             if simplified:
                 simplified.clauses = b""  # freed once the threads have loaded it
             if clauses is not None:
-                self._portfolio.take_formula(clauses, variables)
+                self._race.take_formula(clauses, variables)
         except MemoryError as problem:
             session.note(problem)
+        if session.agree() and self._preparation.keeper:
+            self._preparation.keeper.distribute(simplified)
         return session.agree()
 
     def _choose_winner(self) -> None:
-        """Of answers found at the same time, the lowest rank's first."""
-        team, answers = self._session.team, self._portfolio.answers
-        claims = team.all_gather({status for status, _ in answers})
-        if len(set().union(*claims)) > 1:
+        """Of several answers, the one that took the fewest ticks."""
+        team, answers = self._session.team, self._race.answers
+        mine = [(answer.precedence, team.rank, answer.status) for answer in answers]
+        claims = [claim for claims in team.all_gather(mine) for claim in claims]
+        if len({status for _, _, status in claims}) > 1:
             raise InternalError("internal error: two threads gave opposite answers")
-        winners = [rank for rank, claim in enumerate(claims) if claim]
-        if winners:
-            mine = answers[0] if answers else (Status.UNKNOWN, b"")
-            self._status, self._model = team.broadcast(mine, root=winners[0])
+        if claims:
+            precedence, winner, self._status = min(claims)
+            models = [answer.model for answer in answers if answer.precedence == precedence]
+            self._model = team.broadcast(b"".join(models), root=winner)
 
     def _proof_names(self) -> tuple[memoryview, memoryview]:
         formula, simplified = self._preparation.formula, self._preparation.simplified
@@ -116,6 +125,8 @@ class Job:
             except MemoryError as problem:
                 self._session.note(problem)
                 self._status = Status.UNKNOWN
+        if self._status is Status.UNKNOWN and self._preparation.keeper:
+            self._preparation.keeper.save_at_stop()
         stats = job_statistics(self._session, self._status, self._preparation, self._ranks)
         if self._statistics_file:
             import json

@@ -24,10 +24,16 @@ def borrows(options: Options, formula_bytes: int, index: int) -> bool:
 
 class Library:
     def __init__(
-        self, options: Options, clauses: bytes | bytearray, variables: int, threads: int
+        self,
+        options: Options,
+        clauses: bytes | bytearray,
+        variables: int,
+        threads: int,
+        lends: bool,
     ) -> None:
         self._options = options
         self._variables = variables
+        self._lends = lends
         self._copies = [clauses] * threads  # each thread drops one, and the last frees it
         self._commons = _core.CommonClauses(base_configuration(options), -1)
         self._lock = threading.Lock()
@@ -36,7 +42,7 @@ class Library:
     def load(self, worker: _core.Worker, index: int) -> bool:
         """From the worker's own thread. False if stopped."""
         clauses = self._copies.pop()
-        if not borrows(self._options, len(clauses), index):
+        if not (self._lends and borrows(self._options, len(clauses), index)):
             return worker.load(clauses, self._variables)
         with self._lock:
             if self._built is None:

@@ -21,12 +21,12 @@ CHECK_INTERVAL = 0.05
 RETIREMENT_SECONDS = 0.25  # for a thread to give its memory back
 
 
-def affordable_threads(session: Session, formula_bytes: int, variables: int) -> int:
+def affordable_threads(session: Session, formula_bytes: int, variables: int, lends: bool) -> int:
     # The arena and watches, then as much again while simplifying; and room to learn.
     owner = 5 * formula_bytes + 200 * variables + 16 * MB
     borrower = 2 * formula_bytes + 200 * variables + 16 * MB
     needs = itertools.accumulate(
-        borrower if borrows(session.options, formula_bytes, index) else owner
+        borrower if lends and borrows(session.options, formula_bytes, index) else owner
         for index in range(session.threads)
     )
     room = ECONOMIZE_AT * session.memory - used_memory()

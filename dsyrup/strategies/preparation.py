@@ -1,28 +1,26 @@
 """Reading and simplifying, on rank 0, while the other ranks wait.
 
-If that takes a while and a core is spare, a scout searches the formula as it was read meanwhile.
+If that takes a while and a core is spare, a forerunner searches the formula as it was read meanwhile.
 """
 
 from __future__ import annotations
 
 import threading
-from array import array
 
 from dsyrup import _core
 from dsyrup.cluster.resources import MB, used_memory
-from dsyrup.errors import InternalError
-from dsyrup.formats._answer import first_falsified
-from dsyrup.result import Status
 from dsyrup.strategies.configurations import base_configuration
 from dsyrup.strategies.crew import Crew
 from dsyrup.strategies.lending import is_large
 from dsyrup.strategies.session import OUT_OF_MEMORY
+from dsyrup.strategies.simplified import Simplified
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from dsyrup.formats.formula import Formula
+    from dsyrup.strategies.checkpoints import Keeper
     from dsyrup.strategies.proofs import Proof
     from dsyrup.strategies.session import Session
 
@@ -30,38 +28,7 @@ if TYPE_CHECKING:
     Reader = Callable[[Callable[[], bool]], Formula | None]
 
 REPORT_INTERVAL = 3  # seconds
-SCOUT_BYTES = 100  # that the simplifier and the scout take together, for each literal read
-
-
-class Simplified:
-    """The formula that the threads search, and the way back to the user's variables."""
-
-    def __init__(
-        self, status: int, clauses: bytes, kept: bytes, names: bytes, extension: bytes, fixed: bytes
-    ) -> None:
-        self.status = Status(status)
-        self.clauses = clauses
-        self.kept = kept  # the simplifier's number of each search variable
-        self.names = names  # the user's number of each simplifier variable, but for added ones
-        self.extension = extension
-        self.fixed = fixed  # the value of each simplifier variable, where it has one
-        self.variables = len(kept) // 4
-
-    def true_variables(self, model: bytes, formula: Formula) -> bytes:
-        """Rebuild the user's model from a thread's, and check it against the input."""
-        chosen = _core.true_variables(model, self.kept, self.names, self.extension, self.fixed)
-        falsified = first_falsified(formula.literals, chosen)
-        if falsified >= 0:
-            raise InternalError(f"internal error: the model found falsifies clause {falsified + 1}")
-        return chosen.tobytes()
-
-    def proof_names(self, formula: Formula) -> tuple[memoryview, memoryview]:
-        """The number in the proof of each simplifier variable, and of each search variable."""
-        names = array("I", self.names)
-        first_free = formula.variables + 1
-        names.extend(range(first_free, first_free + len(self.fixed) - len(names)))
-        kept = array("I", map(names.__getitem__, memoryview(self.kept).cast("I")))
-        return memoryview(names), memoryview(kept)
+FORERUNNER_BYTES = 100  # that the simplifier and the forerunner take together, for each literal read
 
 
 class Preparation:
@@ -72,12 +39,17 @@ class Preparation:
         self._halted = False
         self._next_report = REPORT_INTERVAL
         self._engines: list[_core.Engine] = []
-        self._scout_due = float("inf")
+        self._forerunner_due = float("inf")
         self._lock = threading.Lock()
         self.formula: Formula | None = None
         self.simplified: Simplified | None = None
         self.counters: list[dict[str, int]] = []
         self.read_seconds = self.simplify_seconds = 0.0
+        self.keeper: Keeper | None = None
+        if session.options.checkpoint is not None or session.options.resume is not None:
+            from dsyrup.strategies import checkpoints
+
+            self.keeper = checkpoints.Keeper(session)
 
     def run(self) -> None:
         self._crew = crew = Crew(self._session, self._halt)
@@ -94,9 +66,9 @@ class Preparation:
         session = self._session
         if session.team.rank == 0 and used_memory() > session.memory:
             session.stopper.stop(OUT_OF_MEMORY)
-        if session.stopper.elapsed() > self._scout_due:
-            self._scout_due = float("inf")
-            self._crew.start(self._scout)
+        if session.stopper.elapsed() > self._forerunner_due:
+            self._forerunner_due = float("inf")
+            self._crew.start(self._forerunner)
         if session.stopper.elapsed() > self._next_report:
             doing = "reading" if self.formula is None else "simplifying"
             session.report.comment(
@@ -118,8 +90,11 @@ class Preparation:
             f"read {formula.variables} variables and {formula.clauses} clauses"
             f" in {self.read_seconds:.2f} s"
         )
-        if self._can_spare_a_scout(formula):
-            self._scout_due = clock() + self._session.options.tuned("scout_after") / 1000
+        self.simplified = self.keeper.resume(formula) if self.keeper else None
+        if self.simplified:
+            return True
+        if self._can_spare_a_forerunner(formula):
+            self._forerunner_due = clock() + self._session.options.tuned("forerun_after") / 1000
         kept = self._run_engine(_core.Simplifier, self._proof.simplifier_journal)
         self.simplify_seconds = clock() - start - self.read_seconds
         if kept and self.simplified:
@@ -127,23 +102,24 @@ class Preparation:
             report.comment(f"simplified to {left} variables in {self.simplify_seconds:.2f} s")
         return True
 
-    def _can_spare_a_scout(self, formula: Formula) -> bool:
+    def _can_spare_a_forerunner(self, formula: Formula) -> bool:
         session, words = self._session, len(formula.literals)
-        # A large formula's scout takes as much memory as three threads that borrow.
+        # A large formula's forerunner takes as much memory as three threads that borrow.
         cores = 4 if is_large(session.options, words) else 2
         return (
-            session.options.tuned("scout_after") > 0
+            session.options.tuned("forerun_after") > 0
+            and not session.options.deterministic
             and session.threads >= cores
-            and SCOUT_BYTES * words < session.memory - used_memory()
+            and FORERUNNER_BYTES * words < session.memory - used_memory()
         )
 
-    def _scout(self) -> bool:
+    def _forerunner(self) -> bool:
         try:
-            return self._run_engine(_core.Scout, self._proof.new_scout_journal())
+            return self._run_engine(_core.Forerunner, self._proof.new_forerunner_journal())
         except MemoryError:
             return False
 
-    def _run_engine(self, kind: type[_core.Simplifier | _core.Scout], journal: int) -> bool:
+    def _run_engine(self, kind: type[_core.Simplifier | _core.Forerunner], journal: int) -> bool:
         """Whether its result was the first, and so the one that counts."""
         assert self.formula
         engine = kind(base_configuration(self._session.options), journal)

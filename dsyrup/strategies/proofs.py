@@ -55,8 +55,8 @@ class Proof:
         self._journals.append(self._new_file())
         return self._journals[-1]
 
-    def new_scout_journal(self) -> int:
-        """It becomes `simplifier_journal` if the scout finds the answer."""
+    def new_forerunner_journal(self) -> int:
+        """It becomes `simplifier_journal` if the forerunner finds the answer."""
         return NO_JOURNAL if self._path is None else self._new_file()
 
     def _new_file(self) -> int:

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from dsyrup.cluster.team import Exchange
     from dsyrup.result import Status
-    from dsyrup.sharing.node import NodeBuffer
     from dsyrup.strategies.preparation import Preparation
+    from dsyrup.strategies.relay import Relay
     from dsyrup.strategies.session import Session
+    from dsyrup.strategies.strategy import Strategy
 
 FORMAT_VERSION = 1
 THREAD_KEYS = (
@@ -33,20 +33,15 @@ class RankStatistics:
         self.network: dict[str, float] = dict.fromkeys(NETWORK_KEYS, 0)
         self.dropped_in_transit = 0
         self.delays: dict[float, int] = {}
+        self.of_strategy: dict[str, Any] = {}
         self.peak_memory = 0
 
-    def record(self, workers: list[_core.Worker], node: NodeBuffer, exchange: Exchange) -> None:
+    def record(self, workers: list[_core.Worker], relay: Relay, strategy: Strategy) -> None:
         self.counters = [worker.statistics() for worker in workers]
-        self.network = {
-            "sent": exchange.sent,
-            "received": node.received,
-            "kept": node.kept,
-            "messages_sent": exchange.messages_sent,
-            "messages_received": exchange.messages_received,
-            "send_seconds": node.send_seconds,
-        }
-        self.dropped_in_transit = node.dropped + exchange.dropped
-        self.delays = node.delay_counts
+        self.network.update(relay.traffic())
+        self.dropped_in_transit = int(self.network.pop("dropped"))
+        self.delays = relay.delays()
+        self.of_strategy = strategy.statistics()
 
     def finished(self) -> RankStatistics:
         self.peak_memory = peak_memory()
@@ -61,6 +56,7 @@ class RankStatistics:
             "peak_memory_mb": round(self.peak_memory / MB, 1),
             **totals,
             **self.network,
+            **self.of_strategy,
             "per_thread": [_sums([thread], THREAD_KEYS) for thread in self.counters],
         }
 
@@ -98,6 +94,7 @@ def job_statistics(
         **_sums(per_rank, THREAD_KEYS + NETWORK_KEYS),
         "median_delay_ms": _median_delay(ranks),
         "peak_memory_mb": max(rank["peak_memory_mb"] for rank in per_rank),
+        **ranks[0].of_strategy,
         "per_rank": per_rank,
         "counters": _sums(engines, _core.COUNTERS),
     }

@@ -1,4 +1,4 @@
-"""What only large formulas get: borrowed clauses, and a scout beside the simplifier."""
+"""What only large formulas get: borrowed clauses, and a forerunner beside the simplifier."""
 
 import pytest
 
@@ -33,7 +33,7 @@ def test_a_borrower_agrees_with_pysat(seed, tuning):
 @pytest.mark.parametrize(("threshold", "borrowed"), [(1, True), (0, False)])
 def test_borrowers_take_part_in_a_proof(tmp_path, threshold, borrowed):
     clauses = formulas.random_ksat(4, 170, ratio=4.6)
-    tuning = {"borrow_above": threshold, "scout_after": 0}
+    tuning = {"borrow_above": threshold, "forerun_after": 0}
     result = dsyrup.solve(clauses, threads=3, proof=tmp_path / "proof", _tuning=tuning)
     assert result.status is dsyrup.Status.UNSAT
     assert (result.stats["counters"]["common_implications"] > 0) == borrowed
@@ -47,7 +47,7 @@ def stalled_simplifier(monkeypatch):
             return self.busy.run(formula_from_clauses(formulas.endless()).literals)
 
         def __init__(self, config, journal):
-            self.busy = _core.Scout(config, -1)
+            self.busy = _core.Forerunner(config, -1)
 
         def stop(self):
             self.busy.stop()
@@ -56,7 +56,7 @@ def stalled_simplifier(monkeypatch):
 
 
 @pytest.mark.parametrize("ratio", [3.8, 5])
-def test_the_scout_answers_while_the_simplifier_is_busy(stalled_simplifier, tmp_path, ratio):
+def test_the_forerunner_answers_while_the_simplifier_is_busy(stalled_simplifier, tmp_path, ratio):
     clauses = [[7 * lit for lit in clause] for clause in formulas.random_ksat(1, 120, ratio)]
     result = dsyrup.solve(clauses, threads=2, proof=tmp_path / "proof", time_limit=100)
     if formulas.reference(clauses):

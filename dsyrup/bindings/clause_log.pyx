@@ -1,0 +1,133 @@
+"""Every clause that a `Solver` has been given, as its threads read it.
+
+Variables are numbered as they first occur, so search memory does not follow the largest index.
+Threads get copies of the log, and all else holds the GIL, so it needs no lock.
+"""
+
+from array import array
+
+from cpython cimport array as arrays
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.long cimport PyLong_AsLongAndOverflow
+from libc.stdlib cimport labs
+from libc.string cimport memset
+
+from dsyrup.support.native cimport Lit, u32
+
+from dsyrup.formats.clauses import checked_literals
+
+cdef enum:
+    MAX_VARIABLE = 268435455
+
+
+cdef inline bint are_plain_literals(object items):
+    cdef int overflow
+    if type(items) is not list and type(items) is not tuple:
+        return False
+    for item in items:
+        if type(item) is not int:
+            return False
+        literal = PyLong_AsLongAndOverflow(item, &overflow)
+        if overflow or not literal or not -MAX_VARIABLE <= literal <= MAX_VARIABLE:
+            return False
+    return True
+
+
+cdef class ClauseLog:
+    cdef arrays.array words  # each clause as a size and literals
+    cdef arrays.array numbers  # by the user's variable: 1 + ours, or 0
+    cdef arrays.array names  # by our variable: the user's
+    cdef readonly size_t clauses
+    cdef readonly size_t size
+    cdef readonly u32 variables
+    cdef readonly u32 largest
+
+    def __cinit__(self):
+        self.words, self.numbers, self.names = array("I"), array("I", [0]), array("I")
+
+    cdef int reserve(self, u32 largest) except -1:
+        if largest > self.largest:
+            arrays.resize_smart(self.numbers, <size_t>largest + 1)
+            memset(self.numbers.data.as_uints + self.largest + 1, 0,
+                   (largest - self.largest) * sizeof(u32))
+            self.largest = largest
+        return 0
+
+    cdef inline Lit inner(self, long literal) except? 0:
+        cdef u32 name = labs(literal)
+        self.reserve(name)
+        if not self.numbers.data.as_uints[name]:
+            arrays.resize_smart(self.names, self.variables + 1)
+            self.names.data.as_uints[self.variables] = name
+            self.variables += 1
+            self.numbers.data.as_uints[name] = self.variables
+        return 2 * (self.numbers.data.as_uints[name] - 1) + (literal < 0)
+
+    def add_clause(self, clause):
+        if not are_plain_literals(clause):
+            clause = checked_literals(clause, "clause")
+        cdef size_t end = self.size + 1
+        arrays.resize_smart(self.words, end + len(clause))
+        for literal in clause:
+            self.words.data.as_uints[end] = self.inner(literal)
+            end += 1
+        self.words.data.as_uints[self.size] = len(clause)
+        self.size = end
+        self.clauses += 1
+
+    def add_formula(self, const int[::1] literals, u32 variables):
+        cdef size_t end = self.size + 1, i
+        arrays.resize_smart(self.words, self.size + len(literals))
+        self.reserve(variables)
+        for i in range(<size_t>len(literals)):
+            if literals[i]:
+                self.words.data.as_uints[end] = self.inner(literals[i])
+            else:
+                self.words.data.as_uints[self.size] = end - self.size - 1
+                self.size = end
+                self.clauses += 1
+            end += 1
+
+    def translate(self, literals, str role):
+        if not are_plain_literals(literals):
+            literals = checked_literals(literals, role)
+        packed = PyBytes_FromStringAndSize(NULL, len(literals) * sizeof(Lit))
+        cdef Lit* lits = <Lit*>PyBytes_AS_STRING(packed)
+        for literal in literals:
+            lits[0] = self.inner(literal)
+            lits += 1
+        return packed
+
+    def between(self, size_t start, size_t end):
+        if not start <= end <= self.size:
+            raise IndexError(end)
+        return self.words.data.as_chars[start * sizeof(u32):end * sizeof(u32)]
+
+    def outer(self, lits):
+        return [-self.names[lit >> 1] if lit & 1 else self.names[lit >> 1] for lit in lits]
+
+    def is_model(self, bytes model not None, size_t end, bytes assumptions not None):
+        cdef const char* value = model
+        cdef const u32* words = self.words.data.as_uints
+        cdef const Lit* assumed = <const Lit*>PyBytes_AS_STRING(assumptions)
+        cdef size_t start = 0
+        cdef int holds
+        for lit in assumed[:len(assumptions) // sizeof(Lit)]:
+            if value[lit >> 1] == lit & 1:
+                return False
+        while start < end:
+            holds = 0
+            for lit in words[start + 1:start + 1 + words[start]]:
+                holds |= value[lit >> 1] ^ lit
+            if not holds & 1:
+                return False
+            start += 1 + words[start]
+        return True
+
+    def signed_model(self, bytes model not None, u32 largest):
+        cdef const char* value = model
+        cdef const u32* numbers = self.numbers.data.as_uints
+        cdef size_t known = len(model)  # others may have come since
+        cdef long name
+        return [name if 0 < numbers[name] <= known and value[numbers[name] - 1] else -name
+                for name in range(1, largest + 1)]

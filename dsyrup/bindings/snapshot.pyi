@@ -1,0 +1,12 @@
+from dsyrup._core import Worker
+
+def take_snapshot(worker: Worker, kept: bytes) -> tuple[bytes, bytes, bytes] | None:
+    """Clauses as for `load`, lemmas as for `add_lemmas`, and the worker's extension stack.
+
+    The stack is renumbered by `kept`. None if the worker is stopped for good.
+    """
+
+def are_clauses(data: bytes, variables: int, header: int, shortest: int) -> bool:
+    """Whether it is whole clauses, each with `header` words that begin with its size."""
+
+def is_extension(data: bytes, variables: int) -> bool: ...

@@ -1,0 +1,65 @@
+"""Rounds in which every rank gives every rank one message, without blocking.
+
+A round is an Allgather of the lengths and an Allgatherv of the messages. A rank that is done offers
+the length CLOSING, round after round, until all do.
+"""
+
+from __future__ import annotations
+
+import itertools
+from array import array
+from collections.abc import Callable, Iterator
+
+from mpi4py import MPI
+
+from dsyrup.cluster.team import Rounds
+from dsyrup.cluster.waiting import wait_until
+
+CLOSING = -1
+
+
+class MpiRounds(Rounds):
+    """Only the supervising thread calls MPI, so it needs no lock."""
+
+    def __init__(
+        self,
+        comm: MPI.Intracomm,
+        offer: Callable[[], bytes | None],
+        deliver: Callable[[list[bytes]], None],
+    ) -> None:
+        self._comm = comm
+        self._offer = offer
+        self._deliver = deliver
+        self._closing = False
+        self._steps = self._run()
+
+    def _run(self) -> Iterator[bool]:
+        """Yields whenever it has to wait."""
+        while True:
+            mine = None
+            while not self._closing and (mine := self._offer()) is None:
+                yield True
+            offer = array("i", [CLOSING if mine is None else len(mine)])
+            offers = array("i", [0] * self._comm.size)
+            request = self._comm.Iallgather(offer, offers)
+            while not request.Test():
+                yield True
+            if max(offers) == CLOSING:
+                return
+            lengths = [max(length, 0) for length in offers]
+            data = bytearray(sum(lengths))
+            request = self._comm.Iallgatherv(mine or b"", [data, lengths])
+            while not request.Test():
+                yield True
+            places = itertools.pairwise([0, *itertools.accumulate(lengths)])
+            self._deliver([bytes(data[start:end]) for start, end in places])
+            if min(offers) == CLOSING or not any(lengths):
+                yield True  # such rounds could follow one another without end
+
+    def poll(self) -> bool:
+        next(self._steps)
+        return False
+
+    def close(self) -> None:
+        self._closing = True
+        wait_until(lambda: not next(self._steps, False))

@@ -1,0 +1,111 @@
+"""Adding clauses to a solver that has simplified (Fazekas, Biere and Scholl, 2019).
+
+A removed variable that is needed again gets its clauses back from the extension stack. Those may
+have variables that were removed later, so one pass from the bottom of the stack finds them all.
+"""
+
+from libc.string cimport memmove
+
+from dsyrup.engine.clauses cimport attach_clause, normalize, resolve_alias
+from dsyrup.engine.proof cimport log_added
+from dsyrup.engine.queue cimport enqueue
+from dsyrup.engine.solver cimport ELIMINATED, EXPORTED, FRESH, LOOSENED, REDUNDANT
+from dsyrup.engine.trail cimport assign_unit, backtrack, refute
+from dsyrup.support.heap cimport heap_insert
+from dsyrup.support.memory cimport Words, free_words, new_words, pop, push
+
+
+cdef bint revive(Solver* s, u32 var) noexcept nogil:
+    """Whether it had been removed. Its clauses are still to come."""
+    if not s.flags[var] & ELIMINATED:
+        return False
+    s.flags[var] = s.flags[var] & ~ELIMINATED | FRESH | LOOSENED
+    s.aliases[var] = 0
+    s.eliminated -= 1
+    s.stats.restored += 1
+    enqueue(s, var)
+    heap_insert(&s.heap, var)
+    return True
+
+
+cdef bint revive_clause(Solver* s, const Lit* lits, size_t size) noexcept nogil:
+    """A substituted variable stays so: the clause takes its replacement."""
+    cdef bint any_revived = False
+    for lit in lits[:size]:
+        any_revived |= revive(s, resolve_alias(s, lit) >> 1)
+    return any_revived
+
+
+cdef void add_at_root(Solver* s, const Lit* lits, size_t size, int flags, u32 glue) noexcept nogil:
+    s.stats.ticks += size
+    if s.refuted or not normalize(s, lits, size, &s.learnt):
+        return
+    if s.learnt.size == 0:
+        refute(s)
+    elif s.learnt.size == 1:
+        assign_unit(s, s.learnt.data[0])
+    else:
+        log_added(s, s.learnt.data, s.learnt.size)
+        attach_clause(s, s.learnt.data, s.learnt.size, flags, glue)
+
+
+cdef void restore_clauses(Solver* s) noexcept nogil:
+    """Move the clauses of every revived variable from the stack to the search."""
+    cdef Words sizes = new_words(s.memory)
+    cdef u32* stack = s.extension.data
+    cdef size_t start = s.extension.size, kept = 0
+    while start:
+        push(&sizes, stack[start - 1])
+        start -= 1 + stack[start - 1]
+    while sizes.size:
+        size = pop(&sizes)
+        if s.flags[stack[start] >> 1] & ELIMINATED:
+            memmove(stack + kept, stack + start, (size + 1) * sizeof(u32))
+            kept += size + 1
+        else:
+            revive_clause(s, stack + start, size)
+            add_at_root(s, stack + start, size, 0, 0)
+        start += size + 1
+    s.stats.ticks += start // 8
+    s.extension.size = kept
+    free_words(&sizes)
+
+
+cdef void restore_variables(Solver* s, const Lit* lits, size_t count) noexcept nogil:
+    """Make these literals fit to be assumed."""
+    cdef bint any_revived = False
+    for lit in lits[:count]:
+        any_revived |= revive(s, lit >> 1)
+    if any_revived:
+        backtrack(s, 0)
+        restore_clauses(s)
+
+
+cdef void add_clauses(Solver* s, const u32* words, size_t count) noexcept nogil:
+    """Extend the formula. Each clause is a size and literals."""
+    cdef size_t start = 0
+    cdef bint any_revived = False
+    backtrack(s, 0)
+    while start < count:
+        any_revived |= revive_clause(s, words + start + 1, words[start])
+        start += 1 + words[start]
+    if any_revived:
+        restore_clauses(s)
+    start = 0
+    while start < count:
+        add_at_root(s, words + start + 1, words[start], 0, 0)
+        start += 1 + words[start]
+
+
+cdef void add_lemmas(Solver* s, const u32* words, size_t count) noexcept nogil:
+    """Take implied clauses as learnt, or skip them. Each is a size, a glue and literals."""
+    cdef size_t start = 0
+    backtrack(s, 0)
+    while start < count:
+        size, lits = words[start], words + start + 2
+        for lit in lits[:size]:
+            if s.flags[resolve_alias(s, lit) >> 1] & ELIMINATED:
+                break
+        else:
+            add_at_root(s, lits, size, REDUNDANT | EXPORTED, words[start + 1])
+        start += 2 + size

@@ -1,0 +1,221 @@
+"""Private: the module behind `dsyrup.Solver`."""
+
+from __future__ import annotations
+
+import operator
+import threading
+import time
+
+from dsyrup.bindings import steering
+from dsyrup.errors import InputError, OptionError, UsageError
+from dsyrup.formats.clauses import checked_literals, formula_from_clauses
+from dsyrup.options import Options
+from dsyrup.strategies.incremental import SAT, UNSAT, Ensemble
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Mapping
+    from typing import Any
+
+    from dsyrup.strategies.incremental import Allowance
+
+CLOSED = "the solver is closed"
+BUSY = "the solver is in another call; only interrupt() and delete() may come meanwhile"
+ANSWERS = {SAT: True, UNSAT: False}
+CONFLICTS, PROPAGATIONS, DECISIONS = range(3)
+
+
+class Solver:
+    """An incremental, parallel solver with the methods of PySAT's solvers. See docs/python.md."""
+
+    def __init__(
+        self,
+        bootstrap_with: Any = None,
+        use_timer: bool = False,
+        *,
+        threads: int | None = None,
+        seed: int = 0,
+        simplify: bool = True,
+        _tuning: Mapping[str, int] | None = None,
+    ) -> None:
+        options = Options({"threads": threads, "seed": seed, "simplify": simplify}, _tuning)
+        self._ensemble: Ensemble | None = Ensemble(options)
+        self._in_call = threading.Lock()
+        self._budgets = [0, 0, 0]
+        self._status: bool | None = None
+        self._largest = 0  # variable, at the last call
+        self._use_timer = use_timer
+        self._last_seconds = self._all_seconds = 0.0
+        if bootstrap_with is not None:
+            self.append_formula(bootstrap_with)
+
+    def __enter__(self) -> Solver:
+        self._open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.delete()
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a dsyrup.Solver cannot be copied or pickled")
+
+    def _open(self) -> Ensemble:
+        if self._ensemble is None:
+            raise UsageError(CLOSED)
+        return self._ensemble
+
+    def delete(self) -> None:
+        """End the threads and free the memory. Any later use raises UsageError."""
+        ensemble, self._ensemble = self._ensemble, None
+        if ensemble:
+            ensemble.stop()
+
+    def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
+        """With `no_return=False`: whether propagation alone has not yet refuted the formula."""
+        self._open().log.add_clause(clause)
+        return None if no_return else self.propagate()[0]
+
+    def append_formula(self, formula: Any, no_return: bool = True) -> bool | None:
+        """Add clauses, a PySAT CNF or a NumPy array: all of it or, if it is refused, none."""
+        log = self._open().log
+        checked = formula_from_clauses(formula)
+        log.add_formula(checked.literals, checked.variables)
+        return None if no_return else self.propagate()[0]
+
+    def solve(self, assumptions: Iterable[int] = ()) -> bool:
+        """Whether the formula has a model in which the assumptions hold."""
+        return bool(self._solve(assumptions, None))
+
+    def solve_limited(
+        self, assumptions: Iterable[int] = (), expect_interrupt: bool = False
+    ) -> bool | None:
+        """As `solve`, but None if a budget runs out or `interrupt` is called, expected or not."""
+        conflicts, propagations, decisions = self._budgets
+        return self._solve(assumptions, (conflicts, propagations, decisions))
+
+    def _solve(self, assumptions: Iterable[int], allowance: Allowance | None) -> bool | None:
+        ensemble = self._open()
+        lits = ensemble.log.translate(assumptions, "assumptions")
+        if self._in_call.locked():
+            raise UsageError(BUSY)
+        with self._in_call:
+            self._status, self._largest = None, ensemble.log.largest
+            started = self._use_timer and time.process_time()
+            status = ANSWERS.get(ensemble.solve(lits, allowance))
+            while status is None and allowance is None:  # closed, or paused for an earlier call
+                status = ANSWERS.get(self._open().solve(lits, allowance))
+            self._status = status
+            if self._use_timer:
+                self._last_seconds = time.process_time() - started
+                self._all_seconds += self._last_seconds
+        if status is None:
+            self._open()  # it may have been closed meanwhile
+        return status
+
+    def get_status(self) -> bool | None:
+        """The last call's answer."""
+        self._open()
+        return self._status
+
+    def get_model(self) -> list[int] | None:
+        """After True: a signed literal for each variable from 1 up. Otherwise None."""
+        ensemble = self._open()
+        return ensemble.log.signed_model(ensemble.model, self._largest) if self._status else None
+
+    def get_core(self) -> list[int] | None:
+        """After False: assumptions that cannot hold together, or None if none is to blame."""
+        ensemble = self._open()
+        return ensemble.log.outer(ensemble.core) or None if self._status is False else None
+
+    def enum_models(
+        self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
+    ) -> Iterator[list[int]]:
+        """Yield every model, or its `projection` variables, adding a clause that blocks each."""
+        assumed = checked_literals(assumptions, "assumptions")
+        shown = checked_literals(projection, "projection")
+        if min(shown, default=1) < 0 or len(set(shown)) < len(shown):
+            raise InputError("projection: expected distinct, positive variables")
+        self._open().log.translate(shown, "projection")  # so that models cover them
+        while self.solve(assumed):
+            model = self.get_model() or []
+            if shown:
+                model = [model[variable - 1] for variable in shown]
+            self.add_clause([-literal for literal in model])
+            yield model
+
+    def propagate(
+        self, assumptions: Iterable[int] = (), phase_saving: int = 0
+    ) -> tuple[bool, list[int]]:
+        """Whether unit propagation meets no conflict, and the literals that it has assigned."""
+        ensemble = self._open()
+        lits = memoryview(ensemble.log.translate(assumptions, "assumptions")).cast("I")
+        if self._in_call.locked():
+            raise UsageError(BUSY)
+        with self._in_call:
+            worker = ensemble.catch_up()
+            holds, assigned = steering.consequences(worker, lits)
+            if phase_saving:
+                steering.prefer(worker, assigned)
+        return holds, self._open().log.outer(assigned)
+
+    def set_phases(self, literals: Iterable[int] = (), hard: bool = False) -> None:
+        """Try these values first. Phase saving may replace them, and `hard` is ignored."""
+        ensemble = self._open()
+        lits = ensemble.log.translate(literals, "phases")
+        if self._in_call.locked():
+            raise UsageError(BUSY)
+        with self._in_call:
+            steering.prefer(ensemble.catch_up(), lits)
+
+    def _set_budget(self, kind: int, budget: int) -> None:
+        self._open()
+        try:
+            self._budgets[kind] = min(max(operator.index(budget), 0), 2**62)
+        except TypeError:
+            raise OptionError(f"a budget must be a whole number, not {budget!r}") from None
+
+    def conf_budget(self, budget: int = -1) -> None:
+        """Conflicts that each `solve_limited` may take, over all threads; 0 or -1 for no limit."""
+        self._set_budget(CONFLICTS, budget)
+
+    def prop_budget(self, budget: int = -1) -> None:
+        """The same for propagations."""
+        self._set_budget(PROPAGATIONS, budget)
+
+    def dec_budget(self, budget: int = -1) -> None:
+        """The same for decisions."""
+        self._set_budget(DECISIONS, budget)
+
+    def interrupt(self) -> None:
+        """From any thread: make `solve_limited` return None, until `clear_interrupt`."""
+        self._open().interrupt()
+
+    def clear_interrupt(self) -> None:
+        self._open().interrupted = False
+
+    def nof_vars(self) -> int:
+        """The largest variable so far."""
+        return self._open().log.largest
+
+    def nof_clauses(self) -> int:
+        """The clauses added so far."""
+        return self._open().log.clauses
+
+    def accum_stats(self) -> dict[str, int]:
+        """Restarts, conflicts, decisions and propagations, over all threads and calls."""
+        threads = [member.worker.statistics() for member in self._open().members]
+        keys = ("restarts", "conflicts", "decisions", "propagations")
+        return {key: sum(thread[key] for thread in threads) for key in keys}
+
+    def time(self) -> float:
+        """With `use_timer`: the process's CPU seconds in the last call."""
+        self._open()
+        return self._last_seconds
+
+    def time_accum(self) -> float:
+        """And in all calls."""
+        self._open()
+        return self._all_seconds
+
+    def supports_atmost(self) -> bool:
+        return False

@@ -1,0 +1,19 @@
+"""The strategies by name. Each is imported only when it is chosen, to keep the start quick."""
+
+from __future__ import annotations
+
+import importlib
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup.strategies.strategy import Strategy
+
+PLACES = {
+    "portfolio": ("portfolio", "Portfolio"),
+}
+
+
+def strategy_named(name: str) -> type[Strategy]:
+    module, kind = PLACES[name]
+    found: type[Strategy] = getattr(importlib.import_module(f"dsyrup.strategies.{module}"), kind)
+    return found

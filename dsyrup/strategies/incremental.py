@@ -1,0 +1,211 @@
+"""The portfolio behind `dsyrup.Solver`: workers and threads that last from one call to the next.
+
+The caller's own thread gives the first worker a short try. Only if that does not settle the call
+are the others brought up to date and woken; the caller then waits, and so can take a Ctrl-C.
+"""
+
+from __future__ import annotations
+
+import os
+import queue
+import threading
+import weakref
+
+from dsyrup import _core
+from dsyrup.bindings.clause_log import ClauseLog
+from dsyrup.cluster import resources
+from dsyrup.errors import InternalError
+from dsyrup.sharing.node import NodeBuffer
+from dsyrup.strategies.configurations import thread_configuration
+from dsyrup.strategies.relay import export_rate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from dsyrup.options import Options
+
+    Allowance = tuple[int, int, int]  # conflicts, propagations and decisions; 0 for any number
+    Orders = queue.SimpleQueue[Callable[[], None] | None]
+
+UNKNOWN, SAT, UNSAT = 0, 10, 20
+EASY_TICKS = 3_000_000
+BUFFER_BYTES = 4 * resources.MB
+UNLIMITED = (0, 0, 0)
+
+
+def _serve(orders: Orders) -> None:
+    """An idle thread holds no reference to its solver, which can therefore be collected."""
+    while order := orders.get():
+        order()
+        del order
+
+
+def _dismiss(posts: list[Orders]) -> None:
+    for orders in posts:
+        orders.put(None)
+
+
+class Member:
+    def __init__(self, options: Options, index: int, total: int) -> None:
+        self.worker = _core.Worker(thread_configuration(options, index, total), -1)
+        self.worker.load(b"", 0)
+        self.size = 0  # of the log, when it last caught up
+        self.variables = 0
+
+    def catch_up(self, log: ClauseLog, size: int, variables: int) -> None:
+        if self.size != size or self.variables != variables:
+            clauses = log.between(self.size, size)
+            self.size, self.variables = size, variables  # first, since Ctrl-C may follow the call
+            self.worker.add(clauses, variables)
+
+
+class Ensemble:
+    """One call at a time; `pause` and `stop` may come from any thread."""
+
+    def __init__(self, options: Options) -> None:
+        self.log = ClauseLog()
+        self._options = options
+        self._easy_conflicts = options.tuned("easy_conflicts")
+        self.lead = Member(options, 0, options.threads or 2)
+        self.members = [self.lead]
+        self.model = b""
+        self.core: list[int] = []
+        self.interrupted = False
+        self._heeds_interrupt = False
+        self._shared_variables = -1
+        self._threads: list[threading.Thread] = []
+        self._posts: list[Orders] = []
+        self._process = os.getpid()
+        self._racing = 0  # threads that have an order
+        self._changed = threading.Condition()
+
+    def catch_up(self) -> _core.Worker:
+        """The first worker, with every clause so far."""
+        if self._racing:  # a second Ctrl-C left the last call before its threads did
+            self._call_back()
+        self.lead.catch_up(self.log, self.log.size, self.log.variables)
+        return self.lead.worker
+
+    def solve(self, assumptions: bytes, allowance: Allowance | None) -> int:
+        """Without an allowance, it also ignores interruptions."""
+        worker = self.catch_up()
+        self._heeds_interrupt = allowance is not None
+        worker.resume()
+        if allowance is None:
+            status = worker.run(assumptions, self._easy_conflicts, EASY_TICKS)
+            left: Allowance | None = UNLIMITED
+        elif self.interrupted:
+            return UNKNOWN
+        else:
+            status, left = self._try_within(assumptions, allowance)
+        if not status and left:
+            status, worker = self._race(assumptions, left)
+        if status == SAT:
+            self.model = worker.model()
+            if not self.log.is_model(self.model, self.lead.size, assumptions):
+                raise InternalError("internal error: the model found falsifies a clause")
+        elif status == UNSAT:
+            self.core = worker.core()
+        return status
+
+    def _try_within(self, assumptions: bytes, allowance: Allowance) -> tuple[int, Allowance | None]:
+        """The status, and what is left of the allowance if anything is."""
+        worker, (conflicts, propagations, decisions) = self.lead.worker, allowance
+        easy = min(conflicts or self._easy_conflicts, self._easy_conflicts)
+        before = worker.effort()
+        status = worker.run(assumptions, easy, EASY_TICKS, propagations, decisions)
+        spent = [now - then for now, then in zip(worker.effort(), before, strict=True)]
+        if any(0 < limit <= used for limit, used in zip(allowance, spent, strict=False)):
+            return status, None
+        first, second, third = (limit and limit - spent[i] for i, limit in enumerate(allowance))
+        return status, (first, second, third)
+
+    def _race(self, assumptions: bytes, allowance: Allowance) -> tuple[int, _core.Worker]:
+        self._assemble()
+        size, variables = self.lead.size, self.lead.variables
+        # Each gets an equal part, so that the call as a whole keeps to the allowance.
+        conflicts, *others = (-(-limit // len(self._posts)) for limit in allowance)
+        outcomes: list[tuple[int, _core.Worker] | BaseException] = []
+
+        def take_part(member: Member) -> None:
+            try:
+                member.catch_up(self.log, size, variables)
+                if status := member.worker.run(assumptions, conflicts, 0, *others):
+                    outcomes.append((status, member.worker))
+            except BaseException as failure:
+                outcomes.append(failure)
+            with self._changed:
+                self._pause_all()
+                self._racing -= 1
+                self._changed.notify()
+
+        for member in self.members:
+            member.worker.resume()
+        if self.interrupted and self._heeds_interrupt:
+            return UNKNOWN, self.lead.worker
+        try:
+            with self._changed:
+                for member, orders in zip(self.members, self._posts, strict=False):
+                    self._racing += 1
+                    orders.put(lambda member=member: take_part(member))  # type: ignore[misc]
+                self._changed.wait_for(lambda: not self._racing)
+        finally:
+            self._call_back()
+        answers = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
+        for outcome in outcomes:
+            if isinstance(outcome, BaseException):
+                raise outcome
+        if len({status for status, _ in answers}) > 1:
+            raise InternalError("internal error: two threads gave opposite answers")
+        return answers[0] if answers else (UNKNOWN, self.lead.worker)
+
+    def _call_back(self) -> None:
+        with self._changed:
+            self._pause_all()
+            self._changed.wait_for(lambda: not self._racing)
+
+    def _assemble(self) -> None:
+        """Make the workers, their threads and their buffer, or whichever is missing."""
+        options = self._options
+        if len(self.members) == 1:
+            total = options.threads or resources.share_cores([resources.Resources()], 0)
+            self.members += [Member(options, index, total) for index in range(1, total)]
+        if self._process != os.getpid():  # threads do not survive a fork
+            self._process, self._threads, self._posts = os.getpid(), [], []
+        if not self._posts:
+            weakref.finalize(self, _dismiss, self._posts)
+        while len(self._posts) < len(self.members):
+            orders: Orders = queue.SimpleQueue()
+            thread = threading.Thread(target=_serve, args=(orders,), name="dsyrup", daemon=True)
+            thread.start()
+            self._threads.append(thread)
+            self._posts.append(orders)
+        if len(self.members) > 1 and self._shared_variables < self.lead.variables:
+            room = self.lead.variables + self.lead.variables // 2
+            node = NodeBuffer(BUFFER_BYTES, room, len(self.members))
+            node.leave(node.threads)  # there is no network
+            for index, member in enumerate(self.members):
+                member.worker.join(node, index, export_rate(options, len(self.members)), 0)
+            self._shared_variables = room
+
+    def _pause_all(self) -> None:
+        for member in self.members:
+            member.worker.pause()
+
+    def interrupt(self) -> None:
+        self.interrupted = True
+        if self._heeds_interrupt:
+            self._pause_all()
+
+    def stop(self) -> None:
+        """For good. Memory goes with the last reference, which a call under way may hold."""
+        for member in self.members:
+            member.worker.stop()
+        with self._changed:
+            if self._racing or self._process != os.getpid():
+                return
+            _dismiss(self._posts)
+            threads, self._threads, self._posts = self._threads, [], []
+        for thread in threads:
+            thread.join()

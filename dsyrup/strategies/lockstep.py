@@ -1,0 +1,158 @@
+"""Deterministic sharing (Hamadi, Jabbour, Piette and Saïs, 2011), in epochs counted in ticks.
+
+At the end of each epoch a thread posts what it has exported, and takes what the others posted a few
+epochs earlier, in the order of their numbers. The lag lets threads run unevenly without waiting
+(Nabeshima and Inoue, 2020). An answer is posted in the same way, so every thread also stops at the
+same tick in every run. Each thread has a buffer of its own, and the ticks are its clock.
+"""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections import deque
+
+from dsyrup.cluster.resources import MB
+from dsyrup.sharing import wire
+from dsyrup.sharing.node import NodeBuffer
+from dsyrup.strategies.relay import Relay, export_rate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dsyrup.strategies.session import Session
+    from dsyrup.strategies.strategy import Seat
+
+LARGEST_BUFFER = 4 * MB
+TICKS_PER_MICROSECOND = 50
+ANSWERED, ENDED = 1, 2  # flags in the first byte of a rank's message
+
+
+class Epoch:
+    def __init__(self, threads: int) -> None:
+        self.posts = [b""] * threads  # of this rank's threads
+        self.remote = b""
+        self.answered = False
+
+
+class Lockstep(Relay):
+    def __init__(self, session: Session, threads: int, variables: int, lease: int) -> None:
+        options = session.options
+        self._session = session
+        self._lease = lease
+        self._length = options.tuned("epoch_ticks")
+        self._lag = options.tuned("epoch_lag")
+        size = min(int(options.buffer_size * MB), LARGEST_BUFFER)
+        self._buffers = [NodeBuffer(size, variables, 1) for _ in range(threads)]
+        self._changed = threading.Condition()  # guards all that follows
+        self._epochs: dict[int, Epoch] = {}
+        self._current = dict.fromkeys(range(threads), 0)  # the epoch that each live thread is in
+        self._posted = 0  # epochs in which any thread here has posted
+        self._sealed = 0  # epochs in which they all have
+        self._outbox: deque[bytes] = deque()
+        self._complete = 0  # epochs in which every thread of the job has
+        self._forgotten = 0
+        self._over = self._halted = False
+        self._counts = dict.fromkeys(("sent", "received", "messages_sent", "messages_received"), 0)
+
+    def connect(self) -> None:
+        self._rounds = self._session.team.open_rounds(self._next_message, self._deliver)
+
+    def join(self, seat: Seat) -> None:
+        options, buffer = self._session.options, self._buffers[seat.index]
+        buffer.fix_time(1)
+        if options.exchange != "none":
+            seat.worker.join(buffer, 0, export_rate(options, seat.total), self._lease)
+        seat.worker.call_every(self._length, functools.partial(self._end_epoch, seat))
+
+    def _post(self, index: int, news: bytes) -> Epoch:
+        number = self._current[index]
+        if number not in self._epochs:
+            self._epochs[number] = Epoch(len(self._buffers))
+        epoch = self._epochs[number]
+        epoch.posts[index] = news
+        self._current[index] += 1
+        self._posted = max(self._posted, number + 1)
+        return epoch
+
+    def _end_epoch(self, seat: Seat) -> None:
+        buffer = self._buffers[seat.index]
+        news = buffer.collect(False)
+        with self._changed:
+            wanted = self._current[seat.index] - self._lag
+            self._post(seat.index, news)
+            self._seal()
+            self._changed.wait_for(lambda: wanted < self._complete or self._halted)
+            if self._halted:
+                return
+            epoch = self._epochs.get(wanted)
+            buffer.fix_time(1 + self._current[seat.index] * self._length // TICKS_PER_MICROSECOND)
+        if epoch and epoch.answered:
+            seat.worker.stop()
+        elif epoch:
+            others = epoch.posts[: seat.index] + epoch.posts[seat.index + 1 :]
+            buffer.receive(b"".join((*others, epoch.remote)), 0)
+
+    def leave(self, seat: Seat, answered: bool) -> None:
+        with self._changed:
+            if answered:
+                self._post(seat.index, b"").answered = True
+            del self._current[seat.index]
+            self._seal()
+
+    def _seal(self) -> None:
+        slowest = min(self._current.values(), default=self._posted)
+        while self._sealed < slowest:
+            if self._session.team.size > 1:
+                epoch = self._epochs[self._sealed]
+                self._outbox.append(bytes([ANSWERED * epoch.answered]) + b"".join(epoch.posts))
+            else:
+                self._complete += 1
+                self._changed.notify_all()
+            self._sealed += 1
+        while self._forgotten < min(slowest - self._lag - 1, self._complete, self._sealed):
+            del self._epochs[self._forgotten]
+            self._forgotten += 1
+        self._over |= self._session.team.size == 1 and not self._current
+
+    def _next_message(self) -> bytes | None:
+        with self._changed:
+            if self._outbox:
+                return self._outbox.popleft()
+            return None if self._current or self._over else bytes([ENDED])
+
+    def _deliver(self, messages: list[bytes]) -> None:
+        """Every rank's message for the next epoch; empty from one that has been halted."""
+        mine = messages.pop(self._session.team.rank)
+        if not mine or not all(messages):
+            return
+        remote = b"".join(message[1:] for message in messages)
+        self._counts["sent"] += wire.count_clauses(mine[1:])
+        self._counts["received"] += wire.count_clauses(remote)
+        self._counts["messages_sent"] += len(mine) > 1
+        self._counts["messages_received"] += sum(len(message) > 1 for message in messages)
+        with self._changed:
+            if self._current:
+                epoch = self._epochs[self._complete]
+                epoch.remote = remote
+                epoch.answered |= any(message[0] & ANSWERED for message in messages)
+            self._complete += 1
+            self._over = all(message[0] & ENDED for message in (mine, *messages))
+            self._changed.notify_all()
+
+    def poll(self) -> bool:
+        return self._rounds.poll()
+
+    def is_over(self) -> bool:
+        return self._over
+
+    def halt(self) -> None:
+        with self._changed:
+            self._halted = True
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        self._rounds.close()
+
+    def traffic(self) -> dict[str, float]:
+        dropped = sum(buffer.dropped for buffer in self._buffers)
+        return {**self._counts, "kept": self._counts["received"], "dropped": dropped}
