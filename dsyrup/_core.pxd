@@ -14,6 +14,8 @@ cdef struct Work:  # what a task reads and writes
     int descriptor  # of the journal, or -1
     const void* input
     size_t input_size
+    const int* frozen  # DIMACS literals whose variables the simplifier must keep
+    size_t frozen_count
     u32 variables
     Commons commons  # built here, or borrowed
     int status

@@ -30,6 +30,8 @@ class Engine:
         """Conflicts, propagations, decisions and ticks, as of the last call's end."""
 
 class Simplifier(Engine):
+    def freeze(self, literals: memoryview) -> None:
+        """Before `run`: keep these variables, unless they turn out to be fixed."""
     def run(self, literals: memoryview) -> tuple[int, bytes, bytes, bytes, bytes, bytes] | None:
         """The arguments of `Simplified`, or None if stopped."""
 

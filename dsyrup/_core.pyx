@@ -14,7 +14,9 @@ from dsyrup.engine.solver cimport (
 from dsyrup.preprocess cimport preprocess
 from dsyrup.search cimport begin_search, search
 from dsyrup.sharing.quota cimport new_quota
-from dsyrup.simplify.numbering cimport load_input, load_simplified, unload_simplified
+from dsyrup.simplify.numbering cimport (
+    freeze_named, load_input, load_simplified, unload_simplified,
+)
 from dsyrup.simplify.reconstruct cimport extend_model, read_model
 from dsyrup.simplify.restore cimport add_clauses, add_lemmas, restore_variables
 from dsyrup.support.journal cimport Journal, flush_journal
@@ -40,6 +42,7 @@ cdef void simplify_task(void* argument) noexcept nogil:
     s = w.solver
     w.names = w.kept = w.output = new_words(&w.memory)
     load_input(s, <const int*>w.input, w.input_size, &w.names)
+    freeze_named(s, &w.names, w.frozen, w.frozen_count)
     status = preprocess(s)
     w.model = <i8*>allocate(&w.memory, s.variables)
     for var in range(s.variables):
@@ -207,6 +210,13 @@ cdef class Engine:
 
 
 cdef class Simplifier(Engine):
+    cdef const int[::1] frozen
+
+    def freeze(self, const int[::1] literals):
+        self.frozen = literals
+        self.work.frozen = &literals[0] if len(literals) else NULL
+        self.work.frozen_count = len(literals)
+
     def run(self, const int[::1] literals):
         w = &self.work
         self.take_literals(literals)

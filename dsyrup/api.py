@@ -122,7 +122,9 @@ def solve(
         problem = caught
 
     def read(should_stop: Callable[[], bool]) -> Formula | None:
-        return formula or read_formula(path, strict=settings.strict, should_stop=should_stop)
+        return formula or read_formula(
+            path, strict=settings.strict, should_stop=should_stop, cubes=settings.cube_rule
+        )
 
     with _deferring_ctrl_c(stopper), _team_of(comm) as team:
         _raise_everywhere(team, problem)

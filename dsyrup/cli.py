@@ -54,7 +54,7 @@ def _solve(command: Command, launcher: Launcher | None, team: Team, stopper: Sto
     result = Job(
         session,
         lambda should_stop: read_formula(
-            command.file, strict=options.strict, should_stop=should_stop
+            command.file, strict=options.strict, should_stop=should_stop, cubes=options.cube_rule
         ),
         "/dev/stdin" if command.file is None else command.file,
     ).run()

@@ -6,7 +6,7 @@ import argparse
 
 from dsyrup import __version__
 from dsyrup.errors import OptionError, printable
-from dsyrup.options import EVERYDAY, OPTIONS, SEARCH, Option, Options
+from dsyrup.options import EVERYDAY, OF_STRATEGIES, OPTIONS, SEARCH, Option, Options
 from dsyrup.tuning import TUNABLES
 
 TYPE_CHECKING = False
@@ -92,6 +92,7 @@ def _build_parser() -> argparse.ArgumentParser:
     ):
         everyday.add_argument(*flags, action="store_true", help=text)
     _add_options(parser.add_argument_group("search and sharing"), SEARCH)
+    _add_options(parser.add_argument_group("options of the strategies"), OF_STRATEGIES)
     research = parser.add_argument_group("engine settings, which may change in any release")
     research.add_argument(
         "--tune", action="append", default=[], metavar="NAME=N", help="set one; 0 switches it off"

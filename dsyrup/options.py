@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
+    from dsyrup.formats.grammar import CubeRule
+
 
 class Option:
     """`kind` is int, float, bool, str, or os.PathLike. `allowed` is two bounds, or the choices."""
@@ -68,6 +70,8 @@ def _number(value: Any, kind: type, lowest: float, highest: float) -> float:
 
 
 PATH = os.PathLike
+STRATEGIES = ("portfolio", "tree", "cubes", "local", "sathys", "cdls")
+BANDITS = ("random", "mean", "ema", "ema-dynamic")
 EXCHANGES = ("full", "partial", "pure", "none")
 EVERYDAY = [
     Option("threads", int, None, (1, 4096), "N", "search threads per process (default: its cores)"),
@@ -84,7 +88,7 @@ EVERYDAY = [
     Option("strict", bool, False, (), "", "treat warnings about the input as errors"),
 ]
 SEARCH = [
-    Option("strategy", str, "portfolio", ("portfolio",), "", "what the threads do"),
+    Option("strategy", str, "portfolio", STRATEGIES, "NAME", ", ".join(STRATEGIES)),
     Option("simplify", bool, True, (), "", "search only: no simplification before or during it"),
     Option("exchange", str, "full", EXCHANGES, "", "how clauses travel between processes"),
     Option("topology", str, "auto", (), "NAME", "auto, all, tree, grid or neighbours:K"),
@@ -92,7 +96,31 @@ SEARCH = [
     Option("fixed_buffer", bool, False, (), "", "partial sends HordeSat's 1,500 literals a round"),
     Option("buffer_size", float, 20, (0.0001, 10**6), "MB", "the node buffer"),
 ]
-OPTIONS = {option.name: option for option in EVERYDAY + SEARCH}
+OF_STRATEGIES = [
+    Option("freeze_clauses", bool, False, (), "", "freeze learnt clauses by PSM, and revive them"),
+    Option("invert_polarity", bool, False, (), "", "portfolio: keep the threads' phases apart"),
+    Option("split", str, None, ("vsids", "propagations"), "", "tree: how to choose a variable"),
+    Option("cuber", str, None, ("lookahead", "uct"), "", "cubes: what makes them"),
+    Option("cubing", str, None, ("streaming", "static"), "", "cubes: when the scout hands over"),
+    Option("cubing_time", float, None, (0, 10**9), "S", "cubes: seconds for making them (1)"),
+    Option("cubes", PATH, None, (), "FILE", "cubes: take them from lines 'a ... 0'"),
+    Option("only_cubes", bool, False, (), "", "cubes: leave out what the given ones do not cover"),
+    Option("write_cubes", PATH, None, (), "FILE", "cubes: write them as iCNF, and stop"),
+    Option("bandit", str, None, BANDITS, "", "local: how to choose the next try (mean)"),
+    Option("epsilon", float, None, (0, 1), "P", "local: the share of random choices (0.1)"),
+]
+OPTIONS = {option.name: option for option in EVERYDAY + SEARCH + OF_STRATEGIES}
+LEARNERS = ("portfolio", "tree", "cubes", "sathys", "cdls")
+HONOURED_BY = {  # the options that only some strategies can honour
+    **dict.fromkeys(("checkpoint", "resume", "invert_polarity"), ("portfolio",)),
+    **dict.fromkeys(("proof", "freeze_clauses"), LEARNERS),
+    **dict.fromkeys(("exchange", "topology", "cycle", "buffer_size"), LEARNERS),
+    "deterministic": ("portfolio", "local", "sathys", "cdls"),
+    "split": ("tree",),
+    **dict.fromkeys(("cuber", "cubing", "cubing_time"), ("cubes",)),
+    **dict.fromkeys(("cubes", "only_cubes", "write_cubes"), ("cubes",)),
+    **dict.fromkeys(("bandit", "epsilon"), ("local",)),
+}
 
 
 class Options:
@@ -117,6 +145,17 @@ class Options:
     cycle: float
     fixed_buffer: bool
     buffer_size: float
+    freeze_clauses: bool
+    invert_polarity: bool
+    split: str | None
+    cuber: str | None
+    cubing: str | None
+    cubing_time: float | None
+    cubes: str | None
+    only_cubes: bool
+    write_cubes: str | None
+    bandit: str | None
+    epsilon: float | None
 
     def __init__(
         self,
@@ -147,7 +186,30 @@ class Options:
     def _refusal(self, name: str, reason: str) -> OptionError:
         return OptionError(printable(f"{self._name(name)} {reason}"))
 
+    @property
+    def cube_rule(self) -> CubeRule:
+        return "allowed" if self.strategy == "cubes" else "refused"
+
+    def check_against_cubes(self, given: bool) -> None:
+        """Once the input has shown whether it has cubes."""
+        if self.only_cubes and not given:
+            raise self._refusal("only_cubes", f"needs iCNF input or {self._name('cubes')}")
+        for name in ("cuber", "cubing", "write_cubes") if given else ():
+            if getattr(self, name) is not None:
+                raise self._refusal(name, "cannot go with cubes that are given")
+
     def _check_combinations(self) -> None:
+        for name, strategies in HONOURED_BY.items():
+            if getattr(self, name) != OPTIONS[name].default and self.strategy not in strategies:
+                raise self._refusal(
+                    name,
+                    f"cannot go with {self._name('strategy')} {self.strategy};"
+                    f" it needs {' or '.join(strategies)}",
+                )
+        if self.cuber == "uct" and self.cubing == "streaming":
+            raise self._refusal("cubing", f"streaming cannot go with {self._name('cuber')} uct")
+        if self.deterministic and self.invert_polarity:
+            raise self._refusal("invert_polarity", f"cannot go with {self._name('deterministic')}")
         if self.resume is not None and self.proof is not None:
             reason = "a checkpoint holds no proof of the clauses in it"
             raise self._refusal("proof", f"cannot go with {self._name('resume')}: {reason}")

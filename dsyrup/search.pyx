@@ -20,6 +20,7 @@ from dsyrup.engine.rephase cimport rephase
 from dsyrup.engine.restart cimport reset_restarts, restart, restart_due
 from dsyrup.engine.solver cimport UNKNOWN, UNSATISFIABLE, active_variables, must_stop
 from dsyrup.engine.trail cimport backtrack
+from dsyrup.local.rephasing cimport improve_phases
 from dsyrup.simplify.congruence cimport close_congruence
 from dsyrup.simplify.eliminate cimport eliminate
 from dsyrup.simplify.probe cimport probe
@@ -49,7 +50,7 @@ cdef void reduce_step(Solver* s) noexcept nogil:
 
 
 cdef void rephase_step(Solver* s) noexcept nogil:
-    rephase(s)
+    rephase(s, improve_phases)
     s.limits.rephase = due_after(s, s.config.rephase, s.stats.rephases, 3)
 
 
@@ -149,5 +150,5 @@ cdef int search(Solver* s) noexcept nogil:
                 continue
             publish_progress(s)
             after_conflict = False
-        status = decide(s)
+        status = decide(s) if s.decide == NULL else s.decide(s)
     return UNSATISFIABLE if s.refuted else status

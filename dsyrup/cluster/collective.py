@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,9 @@ MAX_ROUND_BYTES = 1 << 30  # from all ranks: counts are 32-bit
 
 
 class CollectiveExchange(Exchange):
-    def __init__(self, comm: MPI.Intracomm, node: NodeBuffer, options: Options) -> None:
+    def __init__(
+        self, comm: MPI.Intracomm, lock: threading.Lock, node: NodeBuffer, options: Options
+    ) -> None:
         super().__init__()
         self._rank, self._node = comm.rank, node
         self._cycle = options.cycle
@@ -28,7 +31,7 @@ class CollectiveExchange(Exchange):
         # A literal takes at most 16 bytes, in a unit.
         fitting = MAX_ROUND_BYTES // 16 // comm.size
         self._literals = HORDESAT_LITERALS if options.fixed_buffer else fitting
-        self._rounds = MpiRounds(comm, self._take_news, self._deliver)
+        self._rounds = MpiRounds(comm, lock, self._take_news, self._deliver)
 
     def _take_news(self) -> bytes | None:
         if time.monotonic() < self._due:

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from mpi4py import MPI
 
 from dsyrup.cluster.collective import CollectiveExchange
+from dsyrup.cluster.desk import MpiDesk
 from dsyrup.cluster.mpi_phase import MpiPhase
 from dsyrup.cluster.point_to_point import PointToPointExchange
 from dsyrup.cluster.rounds import MpiRounds
-from dsyrup.cluster.team import Exchange, Phase, Rounds, Team
+from dsyrup.cluster.team import Desk, Exchange, Phase, Rounds, Team
 from dsyrup.cluster.waiting import wait, wait_until
 from dsyrup.errors import LaunchError, OptionError
 
@@ -110,13 +111,16 @@ class MpiTeam(Team):
         if self.size == 1 or options.exchange == "none":
             return super().open_exchange(node, options)
         if options.exchange == "partial":
-            return CollectiveExchange(self._comm, node, options)
+            return CollectiveExchange(self._comm, self._lock, node, options)
         return PointToPointExchange(self._comm, self._lock, node, options)
 
     def open_rounds(
         self, offer: Callable[[], bytes | None], deliver: Callable[[list[bytes]], None]
     ) -> Rounds:
-        return Rounds() if self.size == 1 else MpiRounds(self._comm, offer, deliver)
+        return Rounds() if self.size == 1 else MpiRounds(self._comm, self._lock, offer, deliver)
+
+    def open_desk(self, serve: Callable[[Any], Any]) -> Desk:
+        return MpiDesk(self._comm, self._lock, serve)
 
     def ask(self, rank: int, question: int) -> bytes:
         self._comm.send(question, rank, QUESTION_TAG)

@@ -7,6 +7,7 @@ the length CLOSING, round after round, until all do.
 from __future__ import annotations
 
 import itertools
+import threading
 from array import array
 from collections.abc import Callable, Iterator
 
@@ -19,15 +20,15 @@ CLOSING = -1
 
 
 class MpiRounds(Rounds):
-    """Only the supervising thread calls MPI, so it needs no lock."""
-
     def __init__(
         self,
         comm: MPI.Intracomm,
+        lock: threading.Lock,
         offer: Callable[[], bytes | None],
         deliver: Callable[[list[bytes]], None],
     ) -> None:
         self._comm = comm
+        self._lock = lock
         self._offer = offer
         self._deliver = deliver
         self._closing = False
@@ -57,7 +58,8 @@ class MpiRounds(Rounds):
                 yield True  # such rounds could follow one another without end
 
     def poll(self) -> bool:
-        next(self._steps)
+        with self._lock:
+            next(self._steps)
         return False
 
     def close(self) -> None:

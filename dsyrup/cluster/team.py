@@ -4,10 +4,12 @@ which needs no MPI; mpi_team.py has the real thing.
 
 from __future__ import annotations
 
+import threading
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import TypeVar
+    from typing import Any, TypeVar
 
     from dsyrup.options import Options
     from dsyrup.sharing.node import NodeBuffer
@@ -52,6 +54,30 @@ class Rounds:
         """Wait until every rank has closed."""
 
 
+class Desk:
+    """One function on rank 0, which any thread of the job may call. Calls do not overlap."""
+
+    def __init__(self, serve: Callable[[Any], Any]) -> None:
+        self._serve = serve
+        self._lock = threading.Lock()
+        self._halted = False
+
+    def ask(self, request: object) -> Any:
+        """The function's result, or None once the desk is halted."""
+        with self._lock:
+            return None if self._halted else self._serve(request)
+
+    def halt(self) -> None:
+        self._halted = True
+
+    def poll(self) -> bool:
+        """The receiver thread's turn."""
+        return False
+
+    def close(self) -> None:
+        """After the search threads have ended. Wait until no message is under way."""
+
+
 class Team:
     rank = 0
     size = 1
@@ -84,6 +110,9 @@ class Team:
     ) -> Rounds:
         """`offer` gives this rank's next message, or None as yet. A lone rank has no rounds."""
         return Rounds()
+
+    def open_desk(self, serve: Callable[[Any], Any]) -> Desk:
+        return Desk(serve)
 
     def ask(self, rank: int, question: int) -> bytes:
         """From rank 0, of a rank that is in `answer`."""

@@ -13,7 +13,7 @@ from dsyrup.engine.clauses cimport normalize
 from dsyrup.engine.proof cimport log_added, log_deleted
 from dsyrup.engine.propagate cimport propagate_root
 from dsyrup.engine.solver cimport (
-    BINARY, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, REDUNDANT, STANDBY, leave_if_abandoned,
+    BINARY, DORMANT, FRESH, GARBAGE, HEADER_WORDS, LOOSENED, REDUNDANT, STANDBY, leave_if_abandoned,
 )
 from dsyrup.engine.trail cimport assign_unit, refute
 from dsyrup.engine.watches cimport clear_lists, lay_out_lists, watch_binary, watch_clause
@@ -39,7 +39,7 @@ cdef void rewrite_clause(Solver* s, Clause* c) noexcept nogil:
     memmove(lits, s.scratch.data, size * sizeof(Lit))
     truncate_clause(c, size)
     if size == 2:
-        c.flags &= ~(REDUNDANT | STANDBY)
+        c.flags &= ~(REDUNDANT | STANDBY | DORMANT)
     if not c.flags & REDUNDANT:
         flag_variables(s, lits, size, FRESH | LOOSENED)
 

@@ -25,6 +25,9 @@ cdef struct Config:
     u32 target
     u32 rephase
     u32 walk
+    u32 walk_on
+    u32 cdls_minima
+    u32 candidates
     u32 warm_up
     u32 lucky
     u32 restart_margin
@@ -39,6 +42,7 @@ cdef struct Config:
     u32 skip_selectors
     u32 reduce_interval
     u32 reduce_share
+    u32 freeze
     u32 core_glue
     u32 middle_glue
     u32 middle_life

@@ -6,9 +6,10 @@ restart may keep part of the trail, so watches are chosen against the present as
 
 from dsyrup.engine.arena cimport clause_at
 from dsyrup.engine.clauses cimport attach_clause, normalize
+from dsyrup.engine.freeze cimport psm_of
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.solver cimport (
-    ELIMINATED, EXPORTED, IMPORTED, NEW_IMPORT, REDUNDANT, STANDBY, level_of,
+    DORMANT, ELIMINATED, EXPORTED, IMPORTED, NEW_IMPORT, REDUNDANT, STANDBY, level_of,
 )
 from dsyrup.engine.trail cimport assign, assign_unit, backtrack, refute
 from dsyrup.sharing.buffer cimport buffer_time, has_news, take_record
@@ -51,6 +52,10 @@ cdef void add_to_search(Solver* s, Lit* lits, u32 size, int flags, u32 glue) noe
 cdef void add_import(Solver* s, Lit* lits, u32 size, u32 glue) noexcept nogil:
     cdef int flags = REDUNDANT | IMPORTED | NEW_IMPORT | EXPORTED
     log_added(s, lits, size)
+    if size > 2 and s.port.psm_limit != NONE and psm_of(s, lits, size) > s.port.psm_limit:
+        attach_clause(s, lits, size, flags | STANDBY | DORMANT, glue)
+        s.stats.dormant_imports += 1
+        return
     if size > max(s.config.direct_size, 2u) and glue > s.config.direct_glue:
         move_best_watch_first(s, lits, size)
         if s.values[lits[0]] >= 0:

@@ -2,7 +2,7 @@
 
 from dsyrup.engine.arena cimport clause_at, next_ref, reason_clause
 from dsyrup.engine.solver cimport (
-    BINARY, DECISION, ELIMINATED, GARBAGE, IMPORTED, STANDBY, Clause, level_of,
+    BINARY, DECISION, DORMANT, ELIMINATED, GARBAGE, IMPORTED, STANDBY, Clause, level_of,
 )
 from dsyrup.support.native cimport Lit, require, u32
 
@@ -92,7 +92,7 @@ cdef void check_invariants(Solver* s) noexcept nogil:
     check_trail(s)
     while ref < s.arena.size:
         c = clause_at(s, ref)
-        if not c.flags & GARBAGE:
+        if not c.flags & (GARBAGE | DORMANT):
             check_clause(s, c)
             expected += 1 if c.flags & STANDBY else 2
         ref = next_ref(s, ref)

@@ -4,6 +4,7 @@ from libc.math cimport log10
 
 from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref
 from dsyrup.engine.compact cimport compact_arena
+from dsyrup.engine.freeze cimport freeze_and_revive, review_dormant_imports
 from dsyrup.engine.solver cimport GARBAGE, JUST_USED, REDUNDANT, STANDBY, Clause
 from dsyrup.engine.standby cimport clean_standby
 from dsyrup.support.memory cimport item_at, push_key
@@ -17,9 +18,8 @@ cdef inline bint is_protected(const Solver* s, const Clause* c) noexcept nogil:
     return c.glue <= s.config.middle_glue and c.used >= JUST_USED - s.config.middle_life
 
 
-cdef void reduce_clauses(Solver* s) noexcept nogil:
+cdef void delete_the_worst(Solver* s) noexcept nogil:
     cdef u32 ref = 0
-    s.stats.reductions += 1
     s.keys.size = 0
     while ref < s.arena.size:
         c = clause_at(s, ref)
@@ -34,6 +34,16 @@ cdef void reduce_clauses(Solver* s) noexcept nogil:
     percent = s.config.reduce_share - (s.config.reduce_share - 50.0) / log10(s.stats.reductions + 9)
     for i in range(<size_t>(s.keys.size * percent / 100)):
         delete_clause(s, clause_at(s, item_at(&s.keys, i)))
+
+
+cdef void reduce_clauses(Solver* s) noexcept nogil:
+    s.stats.reductions += 1
+    if s.config.freeze:
+        freeze_and_revive(s)
+    else:
+        delete_the_worst(s)
     if s.stats.standby_added:
         clean_standby(s)
+    if s.stats.dormant_imports:
+        review_dormant_imports(s)
     compact_arena(s)

@@ -1,4 +1,5 @@
+from dsyrup.engine.effort cimport Technique
 from dsyrup.engine.solver cimport Solver
 
 
-cdef void rephase(Solver* s) noexcept nogil
+cdef void rephase(Solver* s, Technique walk) noexcept nogil

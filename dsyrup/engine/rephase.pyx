@@ -6,13 +6,8 @@ alternates between closing in on a model and looking elsewhere.
 
 from libc.string cimport memcpy, memset
 
-from dsyrup.engine.decide cimport next_variable
 from dsyrup.engine.effort cimport run_on_share
-from dsyrup.engine.propagate cimport propagate
-from dsyrup.engine.solver cimport all_assigned
-from dsyrup.engine.trail cimport assign_decision, backtrack
-from dsyrup.engine.walk cimport walk
-from dsyrup.support.native cimport i8, u64
+from dsyrup.support.native cimport i8
 
 
 cdef void adopt(Solver* s, const i8* phases) noexcept nogil:
@@ -21,26 +16,7 @@ cdef void adopt(Solver* s, const i8* phases) noexcept nogil:
             s.phases.saved[var] = phases[var]
 
 
-cdef void warm_up(Solver* s) noexcept nogil:
-    """Propagate the saved phases through any conflict (Cai and Zhang, 2021).
-
-    Local search is slow to follow the chains of implications that this settles at once.
-    """
-    while not all_assigned(s):
-        var = next_variable(s)
-        assign_decision(s, 2 * var + (s.phases.saved[var] < 0))
-        while propagate(s) != NULL:
-            s.propagated += 1
-    backtrack(s, 0)
-
-
-cdef void warm_up_and_walk(Solver* s, u64 tick_limit) noexcept nogil:
-    if s.config.warm_up:
-        warm_up(s)
-    walk(s, tick_limit)
-
-
-cdef void rephase(Solver* s) noexcept nogil:
+cdef void rephase(Solver* s, Technique walk) noexcept nogil:
     """At the root level."""
     turn = s.stats.rephases % 6
     s.stats.rephases += 1
@@ -49,7 +25,7 @@ cdef void rephase(Solver* s) noexcept nogil:
         s.phases.best_size = 0
     elif turn % 3 == 1:
         adopt(s, s.phases.target)
-        run_on_share(s, warm_up_and_walk, s.config.walk, 3, &s.spent.walk)
+        run_on_share(s, walk, s.config.walk, 3, &s.spent.walk)
     else:
         memset(s.phases.saved, 1 if (turn == 5) == (s.config.phase != 0) else -1, s.variables)
     memcpy(s.phases.target, s.phases.saved, s.variables)

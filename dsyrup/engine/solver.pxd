@@ -36,6 +36,7 @@ cdef enum:  # Clause.flags
     EXPORTED = 128
     VIVIFIED = 256
     GATE = 512  # part of the definition of the variable being eliminated
+    DORMANT = 1024  # under no watch at all
 
 cdef enum:  # Solver.flags
     ELIMINATED = 1  # or substituted: in no clause, and valued by reconstruction
@@ -123,6 +124,8 @@ cdef struct Phases:  # by variable: 1, -1, or 0 for none yet
     i8* saved
     i8* target  # from the longest trail without conflict since the last rephasing
     i8* best  # the same, kept until it is used
+    i8* previous  # the saved ones at the last reduction, if clauses are frozen
+    double deviation  # the least that they have moved between two
     u32 target_size
     u32 best_size
 
@@ -185,6 +188,7 @@ cdef struct Port:  # this thread's side of the node buffer
     u64 clock  # logical: later than the stamp of everything imported so far
     u64 lease  # how long the proof keeps a shared clause; 0 without a proof
     u64 imported_at  # conflict count
+    u32 psm_limit  # longer imports above it lie dormant
     Quota quota
 
 
@@ -228,6 +232,7 @@ cdef struct Solver:
     u8* flags  # by variable
     Lit* aliases  # by variable: 1 + the literal that replaced it, or 0
     i8* marks  # by literal: scratch, zero between uses
+    bint restorable  # removed clauses stay in the proof
     Words extension  # removed clauses, for model reconstruction
     size_t irredundant  # clauses in the arena when it was last compacted, and binary ones
 
@@ -246,6 +251,9 @@ cdef struct Solver:
     u32 probe_cursor
     u32 elimination_bound
     u32 sweep_rounds
+
+    int (*decide)(Solver*) noexcept nogil  # NULL, or what takes the place of the usual rule
+    void* guide  # its state
 
     Words assumptions  # no literal twice
     Words core  # the assumptions to blame for an UNSATISFIABLE answer

@@ -22,6 +22,8 @@ cdef Solver* new_solver(Memory* memory, const Config* config, Control* control) 
     s.binary.size = 2
     s.ternary.clause.size = 3
     s.increment = 1
+    s.port.psm_limit = NONE
+    s.phases.deviation = 1
     s.alarm.ticks = NEVER
     s.pause = Pause(NEVER, NEVER, NEVER, NEVER)
     s.queue.back = s.queue.front = s.queue.cursor = NONE
@@ -45,6 +47,8 @@ cdef void reserve_variables(Solver* s, size_t n) noexcept nogil:
     s.phases.saved = <i8*>enlarge_zeroed(m, s.phases.saved, n)
     s.phases.target = <i8*>enlarge_zeroed(m, s.phases.target, n)
     s.phases.best = <i8*>enlarge_zeroed(m, s.phases.best, n)
+    if s.config.freeze:
+        s.phases.previous = <i8*>enlarge_zeroed(m, s.phases.previous, n)
     reserve_heap(&s.heap, m, n)
     s.capacity = n
 

@@ -6,7 +6,7 @@ the ordinary lists, which saves propagation a cache miss for each literal.
 """
 
 from dsyrup.engine.arena cimport clause_at, delete_clause, next_ref, ref_of
-from dsyrup.engine.solver cimport GARBAGE, JUST_USED, STANDBY, level_of
+from dsyrup.engine.solver cimport DORMANT, GARBAGE, JUST_USED, STANDBY, level_of
 from dsyrup.engine.watches cimport watch
 from dsyrup.support.native cimport NONE, u32
 
@@ -45,7 +45,7 @@ cdef void clean_standby(Solver* s) noexcept nogil:
     cdef u32 ref = 0
     while ref < s.arena.size:
         c = clause_at(s, ref)
-        if c.flags & (STANDBY | GARBAGE) == STANDBY:
+        if c.flags & (STANDBY | GARBAGE | DORMANT) == STANDBY:
             if c.used:
                 c.used -= 1
             else:

@@ -15,7 +15,13 @@ cdef struct Statistics:
     u64 mode_switches
     u64 rephases
     u64 flips
+    u64 prolonged_walks
+    u64 local_minima
+    u64 boundary_points
+    u64 look_aheads
     u64 reductions
+    u64 frozen
+    u64 revived
     u64 compactions
     u64 minimized  # literals
     u64 shrunk  # literals
@@ -32,6 +38,7 @@ cdef struct Statistics:
     u64 imported_literals
     u64 skipped_imports  # with a variable that this thread has eliminated
     u64 expired_imports  # past their lease in the proof
+    u64 dormant_imports
     u64 standby_added
     u64 standby_removed
     u64 promoted

@@ -1,4 +1,4 @@
-from dsyrup.engine.solver cimport BINARY, STANDBY, Clause, Solver, Watch, WatchList
+from dsyrup.engine.solver cimport BINARY, DORMANT, STANDBY, Clause, Solver, Watch, WatchList
 from dsyrup.support.native cimport Lit, rarely, u32
 
 
@@ -22,6 +22,8 @@ cdef inline void watch_binary(Solver* s, Lit first, Lit second) noexcept nogil:
 
 
 cdef inline void watch_clause(Solver* s, const Clause* c, u32 ref) noexcept nogil:
+    if rarely(c.flags & DORMANT):
+        return
     watch(s, c.lits[0], c.lits[1], ref)
     if not c.flags & STANDBY:
         watch(s, c.lits[1], c.lits[0], ref)

@@ -41,6 +41,10 @@ cdef struct Scan:
     int64_t clauses
     int64_t line
     int64_t last_literal_line  # among finished lines
+    bint takes_cubes  # iCNF: after the clauses, lines that begin with "a"
+    int64_t cubes  # begun; `clauses` counts those that are finished too
+    int64_t clauses_before_cubes
+    Py_ssize_t size_before_cubes
     unsigned largest_variable
     State state
     Section section
@@ -134,8 +138,19 @@ cdef inline bint within_clause_line(const Scan *s) noexcept nogil:
     return s.size != s.size_at_line_start and s.literals[s.size - 1] != 0
 
 
+cdef bint begin_cube(Scan *s) noexcept nogil:
+    if not s.takes_cubes or s.text_size != 1 or s.text[0] != c'a' or s.section != CLAUSES:
+        return False
+    if not s.cubes:
+        s.clauses_before_cubes, s.size_before_cubes = s.clauses, s.size
+    if (s.size and s.literals[s.size - 1]) or s.clauses != s.clauses_before_cubes + s.cubes:
+        return False
+    s.cubes += 1
+    return True
+
+
 cdef void end_word(Scan *s) noexcept nogil:
-    if take_literal(s):
+    if take_literal(s) or begin_cube(s):
         s.state = BETWEEN
     elif s.text_size == 1 and (s.text[0] == c'c' or s.text[0] == c'C'):
         s.state = COMMENT
@@ -277,6 +292,16 @@ cdef class Tokenizer:
         view.strides = &view.itemsize
         view.suboffsets = NULL
         view.internal = NULL
+
+    def take_cubes(self):
+        self.s.takes_cubes = True
+
+    @property
+    def cubes(self):
+        """How many were begun, and the clauses and literals before the first."""
+        if not self.s.cubes:
+            return 0, self.s.clauses, self.s.size
+        return self.s.cubes, self.s.clauses_before_cubes, self.s.size_before_cubes
 
     @property
     def line(self):

@@ -14,7 +14,6 @@ _FORMAT_BY_HEADER = {
     b"qcnf": _QDIMACS,
     b"xcnf": _XOR,
     b"xnf": _XOR,
-    b"inccnf": "iCNF (incremental CNF)",
     b"cnf+": "CNF+ (cardinality constraints)",
     b"knf": "KNF (cardinality constraints)",
 }

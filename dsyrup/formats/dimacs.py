@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from dsyrup.formats.formula import Formula
+    from dsyrup.formats.grammar import CubeRule
 
 _STANDARD_INPUT = 0
 _MAX_ARCHIVE_LAYERS = 3  # downloads get compressed twice; an archive can also contain itself
@@ -32,6 +33,7 @@ def read_formula(
     *,
     strict: bool = False,
     should_stop: Callable[[], bool] = lambda: False,
+    cubes: CubeRule = "refused",
 ) -> Formula | None:
     """Read a file, or standard input if `path` is None. Return None once `should_stop()` is true.
 
@@ -40,7 +42,7 @@ def read_formula(
     name = "<stdin>" if path is None else printable(os.fsdecode(path))
     descriptor = _open(path, name)
     try:
-        return _Reading(name, strict, should_stop).parse(read_descriptor(descriptor))
+        return _Reading(Parser(name, strict=strict, cubes=cubes), should_stop).parse(read_descriptor(descriptor))
     except Stopped:
         return None
     except OSError as error:
@@ -66,8 +68,8 @@ def _open(path: str | os.PathLike[str] | None, name: str) -> int:
 class _Reading:
     """One pass over one input."""
 
-    def __init__(self, name: str, strict: bool, should_stop: Callable[[], bool]) -> None:
-        self._parser = Parser(name, strict=strict)
+    def __init__(self, parser: Parser, should_stop: Callable[[], bool]) -> None:
+        self._parser = parser
         self._caller_stops = should_stop
         self._deadline = float("inf")
         self._is_archive = False

@@ -12,15 +12,17 @@ class Formula:
     literals:  C-contiguous, format 'i'. Each clause ends in 0; repeats and tautologies are kept.
     variables: the larger of the declared count and the largest index: what `v` lines cover.
     clauses:   the number of zeros in `literals`.
+    cubes:     of iCNF, laid out as `literals` is; or None.
     warnings:  one line each, naming the file and the cause.
     """
 
-    __slots__ = ("clauses", "literals", "variables", "warnings")
+    __slots__ = ("clauses", "cubes", "literals", "variables", "warnings")
 
     def __init__(
         self, literals: memoryview, variables: int, clauses: int, warnings: list[str] | None = None
     ) -> None:
         self.literals = literals
+        self.cubes: memoryview | None = None
         self.variables = variables
         self.clauses = clauses
         self.warnings = [] if warnings is None else warnings

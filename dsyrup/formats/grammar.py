@@ -11,13 +11,21 @@ from dsyrup.formats.chunks import Unreadable
 from dsyrup.formats.diagnosis import foreign_format, quoted, stray_token
 from dsyrup.formats.formula import LIMIT_NOTE, MAX_VARIABLE, Formula
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Literal
+
+    # Cubes may be allowed after the header `p inccnf`, or be all that a file is for.
+    CubeRule = Literal["refused", "allowed", "alone"]
+
+_ORDER_OF_ICNF = "iCNF must have all its clauses first, and end each clause and cube in 0"
 _COUNT_DIGITS = 20  # enough for 64 bits
 
 
 class Parser:
     """Turns the chunks of one unpacked text into a Formula."""
 
-    def __init__(self, name: str, *, strict: bool = False) -> None:
+    def __init__(self, name: str, *, strict: bool = False, cubes: CubeRule = "refused") -> None:
         self._name = name
         self._strict = strict
         self._tokens = Tokenizer()
@@ -25,6 +33,10 @@ class Parser:
         self._header_line = 0  # until there is a header
         self._declared_variables = 0
         self._declared_clauses = 0
+        self._cube_rule = cubes
+        self._is_icnf = cubes == "alone"
+        if self._is_icnf:
+            self._tokens.take_cubes()
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """An error at the given line, or else at the one being read."""
@@ -44,6 +56,8 @@ class Parser:
         if tokens.in_clause:
             self._judge_open_clause()
         literals = tokens.finish()
+        if self._is_icnf:
+            return self._split_off_cubes(literals, last_line)
         if self._header_line:
             self._compare_counts()
         elif tokens.clauses:
@@ -53,8 +67,24 @@ class Parser:
         variables = max(self._declared_variables, tokens.largest_variable)
         return Formula(literals, variables, tokens.clauses, self._warnings)
 
+    def _split_off_cubes(self, literals: memoryview, last_line: int) -> Formula:
+        tokens = self._tokens
+        cubes, clauses, size = tokens.cubes
+        if tokens.clauses != clauses + cubes:
+            raise self.error(_ORDER_OF_ICNF, tokens.last_literal_line)
+        if not cubes and self._cube_rule == "alone":
+            raise self.error("no cube: expected lines like 'a 1 -2 0'", last_line)
+        formula = Formula(literals[:size], tokens.largest_variable, clauses, self._warnings)
+        formula.cubes = literals[size:] if cubes else None
+        return formula
+
     def _take_text(self, words: list[bytes]) -> None:
-        if cause := foreign_format(words):
+        opens_icnf = [word.lower() for word in words[:2]] == [b"p", b"inccnf"]
+        if opens_icnf and self._cube_rule == "refused":
+            raise Unreadable("iCNF (a formula with cubes) needs the strategy 'cubes'")
+        if self._is_icnf and words[0] == b"a":
+            raise Unreadable(_ORDER_OF_ICNF)
+        if not opens_icnf and (cause := foreign_format(words)):
             raise Unreadable(cause)
         is_header = words[0] in (b"p", b"P")
         if is_header and self._header_line:
@@ -68,7 +98,11 @@ class Parser:
             raise Unreadable(stray_token(words[0], may_be_weight=may_be_weight))
         if self._tokens.clauses or self._tokens.in_clause:
             raise Unreadable("the header must come before the clauses: are two files joined?")
-        self._take_header(words)
+        if opens_icnf:
+            self._header_line, self._is_icnf = self._tokens.line, True
+            self._tokens.take_cubes()
+        else:
+            self._take_header(words)
 
     def _take_header(self, words: list[bytes]) -> None:
         counts, rest = words[2:4], words[4:]

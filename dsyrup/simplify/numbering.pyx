@@ -11,7 +11,7 @@ from dsyrup.engine.commons cimport borrow_commons, is_common
 from dsyrup.engine.compact cimport attach_all
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.solver cimport (
-    HEADER_WORDS, REDUNDANT, add_variables, is_active, leave_if_abandoned,
+    FROZEN, HEADER_WORDS, REDUNDANT, add_variables, is_active, leave_if_abandoned,
 )
 from dsyrup.engine.trail cimport assign_unit, refute
 from dsyrup.support.memory cimport allocate, push, release
@@ -98,6 +98,22 @@ cdef void load_input(Solver* s, const int* literals, size_t count, Words* names)
             break
     release(s.memory, groups)
     attach_all(s)
+
+
+cdef void freeze_named(Solver* s, const Words* names, const int* literals,
+                       size_t count) noexcept nogil:
+    """Keep the variables of these DIMACS literals, if they occur, from being removed."""
+    cdef size_t low, high, middle
+    for literal in literals[:count]:
+        low, high = 0, names.size
+        while low < high:
+            middle = (low + high) // 2
+            if names.data[middle] < <u32>abs(literal):
+                low = middle + 1
+            else:
+                high = middle
+        if low < names.size and names.data[low] == <u32>abs(literal):
+            s.flags[low] |= FROZEN
 
 
 cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variables,

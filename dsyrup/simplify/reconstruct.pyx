@@ -5,10 +5,13 @@ through the stack backwards, the witness of each falsified clause is made true. 
 witness, the other literals, and their total number.
 """
 
+from dsyrup.engine.proof cimport log_added
 from dsyrup.support.memory cimport push
 
 
 cdef void save_clause(Solver* s, Lit witness, const Lit* lits, u32 size) noexcept nogil:
+    if s.restorable:
+        log_added(s, lits, size)  # a second copy, which outlives the deletion
     push(&s.extension, witness)
     for lit in lits[:size]:
         if lit != witness:

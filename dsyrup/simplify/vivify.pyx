@@ -7,7 +7,7 @@ literals first, and clauses with the same first literals together (Biere, CaDiCa
 from dsyrup.engine.arena cimport clause_at, next_ref
 from dsyrup.engine.propagate cimport propagate_root
 from dsyrup.engine.solver cimport (
-    GARBAGE, IMPORTED, NEW_IMPORT, REDUNDANT, STANDBY, VIVIFIED, Clause, may_continue,
+    DORMANT, GARBAGE, IMPORTED, NEW_IMPORT, REDUNDANT, STANDBY, VIVIFIED, Clause, may_continue,
 )
 from dsyrup.engine.trail cimport backtrack
 from dsyrup.simplify.vivify_clause cimport vivify_clause
@@ -47,7 +47,7 @@ cdef void list_candidates(Solver* s, int tier, Keys* candidates, u32* counts) no
     """Those not tried yet come first."""
     cdef u32 ref = 0
     cdef bint untried = False
-    cdef int excluded = GARBAGE | STANDBY
+    cdef int excluded = GARBAGE | STANDBY | DORMANT
     if s.config.vivify_imports < 2:
         excluded |= NEW_IMPORT if s.config.vivify_imports else IMPORTED
     while ref < s.arena.size:

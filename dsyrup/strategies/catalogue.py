@@ -10,6 +10,11 @@ if TYPE_CHECKING:
 
 PLACES = {
     "portfolio": ("portfolio", "Portfolio"),
+    "tree": ("dividing.tree", "Tree"),
+    "cubes": ("dividing.cubes", "Cubes"),
+    "local": ("local", "Local"),
+    "sathys": ("hybrids", "Hybrid"),
+    "cdls": ("hybrids", "Hybrid"),
 }
 
 

@@ -31,10 +31,18 @@ def base_configuration(options: Options) -> dict[str, int]:
 
 
 def _demands(options: Options) -> dict[str, int]:
-    return {**options.tuning, **dict.fromkeys(() if options.simplify else SIMPLIFICATIONS, 0)}
+    demands = {**options.tuning, **dict.fromkeys(() if options.simplify else SIMPLIFICATIONS, 0)}
+    if options.freeze_clauses:
+        demands["freeze"] = 1
+    if options.write_cubes is not None:  # cubes must be in the user's own variables
+        demands["factor"] = 0
+    return demands
 
 
-def thread_configuration(options: Options, index: int, total: int) -> dict[str, int]:
+def thread_configuration(
+    options: Options, index: int, total: int, own: dict[str, int] | None = None
+) -> dict[str, int]:
+    """`own` is what a strategy sets in all its threads."""
     config = base_configuration(options)
     lap, place = divmod(index, len(VARIANTS))
     if total > 1:
@@ -48,4 +56,4 @@ def thread_configuration(options: Options, index: int, total: int) -> dict[str, 
         config["luby_unit"] = (1024, 512, 128, 2048, 256, 64, 4096)[lap % 7]
         config["rephase"] += lap
     config["seed"] = (options.seed * 0xD1342543DE82EF95 + index * 0xDA942042E4DD58B5) % 2**64
-    return {**config, **_demands(options)}
+    return {**config, **(own or {}), **_demands(options)}

@@ -28,8 +28,9 @@ class Job:
         self._input_path = input_path
         self._proof = Proof(session)
         self._preparation = Preparation(session, read, self._proof)
-        strategy = strategy_named(session.options.strategy)(session, self._proof, self._preparation)
-        self._race = Race(session, self._proof, strategy)
+        kind = strategy_named(session.options.strategy)
+        self._strategy = kind(session, self._proof, self._preparation)
+        self._race = Race(session, self._proof, self._strategy)
         self._statistics_file: OutputFile | None = None
         self._status = Status.UNKNOWN
         self._model = b""
@@ -60,12 +61,17 @@ class Job:
 
     def _open_outputs(self) -> None:
         options = self._session.options
-        files = {"input": self._input_path, "proof": options.proof, "statistics": options.stats_json}
-        refuse_overlap(**files, checkpoint=options.checkpoint)
-        refuse_overlap(checkpoint=options.resume, statistics=options.stats_json)
+        outputs = {
+            "proof": options.proof,
+            "statistics": options.stats_json,
+            "cubes": options.write_cubes,
+        }
+        refuse_overlap(input=self._input_path, **outputs, checkpoint=options.checkpoint)
+        refuse_overlap(input=options.resume or options.cubes, **outputs)
         if options.stats_json is not None:
             self._statistics_file = OutputFile(options.stats_json, "statistics")
         self._proof.open()
+        self._strategy.open()
         if self._preparation.keeper:
             self._preparation.keeper.open()
 
@@ -127,6 +133,7 @@ class Job:
                 self._status = Status.UNKNOWN
         if self._status is Status.UNKNOWN and self._preparation.keeper:
             self._preparation.keeper.save_at_stop()
+        self._strategy.conclude(self._status)
         stats = job_statistics(self._session, self._status, self._preparation, self._ranks)
         if self._statistics_file:
             import json

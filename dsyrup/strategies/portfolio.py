@@ -7,6 +7,10 @@ from dsyrup.strategies.strategy import Strategy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
+    from dsyrup.strategies.polarity import PolarityWatch
+    from dsyrup.strategies.relay import Relay
     from dsyrup.strategies.strategy import Seat
 
 SLICE_TICKS = 2_000_000  # between a thread's looks at the checkpoint's clock
@@ -14,16 +18,26 @@ SLICE_TICKS = 2_000_000  # between a thread's looks at the checkpoint's clock
 
 class Portfolio(Strategy):
     lends = True
+    _polarity: PolarityWatch | None = None
+
+    def prepare(self, seats: list[Seat], relay: Relay) -> None:
+        if self.session.options.invert_polarity:
+            from dsyrup.strategies.polarity import PolarityWatch
+
+            self._polarity = PolarityWatch(self.session.options, len(seats))
 
     def play(self, seat: Seat) -> Status:
-        worker, keeper = seat.worker, self.preparation.keeper
+        worker, keeper, polarity = seat.worker, self.preparation.keeper, self._polarity
         if keeper:
             keeper.warm_up(seat)
-        if not keeper or not keeper.is_fed_by(seat):
-            return Status(worker.run())
-        while not (status := worker.run(ticks=SLICE_TICKS)) and not worker.stopped:
-            keeper.save_if_due(worker)
-        if not status:
+            keeper = keeper if keeper.is_fed_by(seat) else None
+        conflicts, ticks = polarity.interval if polarity else 0, SLICE_TICKS if keeper else 0
+        while not (status := worker.run(b"", conflicts, ticks)) and not worker.stopped:
+            if polarity:
+                polarity.check_if_due(seat)
+            if keeper:
+                keeper.save_if_due(worker)
+        if keeper and not status:
             keeper.capture(worker)
         return Status(status)
 
@@ -34,3 +48,6 @@ class Portfolio(Strategy):
                 seat.worker.pause()
             else:
                 seat.worker.stop()
+
+    def statistics(self) -> dict[str, Any]:
+        return {"inversions": sum(self._polarity.inversions)} if self._polarity else {}

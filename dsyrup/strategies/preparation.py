@@ -9,6 +9,7 @@ import threading
 
 from dsyrup import _core
 from dsyrup.cluster.resources import MB, used_memory
+from dsyrup.errors import InputError
 from dsyrup.strategies.configurations import base_configuration
 from dsyrup.strategies.crew import Crew
 from dsyrup.strategies.lending import is_large
@@ -80,7 +81,7 @@ class Preparation:
     def _work(self) -> bool:
         clock, report = self._session.stopper.elapsed, self._session.report
         start = clock()
-        self.formula = formula = self._read(lambda: self._halted)
+        self.formula = formula = self._read_with_cubes()
         self.read_seconds = clock() - start
         if formula is None:
             return True
@@ -102,12 +103,26 @@ class Preparation:
             report.comment(f"simplified to {left} variables in {self.simplify_seconds:.2f} s")
         return True
 
+    def _read_with_cubes(self) -> Formula | None:
+        options, formula = self._session.options, self._read(lambda: self._halted)
+        if formula and options.cubes is not None:
+            from dsyrup.formats.icnf import read_cubes
+
+            if formula.cubes is not None:
+                raise InputError("the formula has cubes of its own, and so takes no file of cubes")
+            formula.cubes = read_cubes(options.cubes, lambda: self._halted)
+        if formula is None or self._halted:
+            return None
+        options.check_against_cubes(formula.cubes is not None)
+        return formula
+
     def _can_spare_a_forerunner(self, formula: Formula) -> bool:
         session, words = self._session, len(formula.literals)
         # A large formula's forerunner takes as much memory as three threads that borrow.
         cores = 4 if is_large(session.options, words) else 2
         return (
             session.options.tuned("forerun_after") > 0
+            and session.options.strategy == "portfolio"
             and not session.options.deterministic
             and session.threads >= cores
             and FORERUNNER_BYTES * words < session.memory - used_memory()
@@ -124,6 +139,8 @@ class Preparation:
         assert self.formula
         engine = kind(base_configuration(self._session.options), journal)
         self._engines.append(engine)
+        if isinstance(engine, _core.Simplifier) and self.formula.cubes is not None:
+            engine.freeze(self.formula.cubes)
         try:
             with self._proof.reporting():
                 parts = None if self._halted else engine.run(self.formula.literals)

@@ -79,7 +79,6 @@ class Race:
         for seat in self._seats:
             if not crew.start(functools.partial(self._take_part, seat)):
                 relay.leave(seat, answered=False)
-                strategy.leave(seat)
                 guard.lose(seat.index)
 
         def chores() -> bool:
@@ -87,7 +86,7 @@ class Race:
             progress.report_if_due()
             return strategy.poll() | relay.poll()
 
-        crew.supervise(chores, lambda: relay.is_over() or strategy.is_over())
+        crew.supervise(chores, relay.is_over)
         self.statistics.search_seconds = time.monotonic() - started
         strategy.close()
         relay.close()
@@ -115,6 +114,5 @@ class Race:
             self._guard.lose(seat.index)
         finally:
             self._relay.leave(seat, answered=status is not Status.UNKNOWN)
-            self._strategy.leave(seat)
             seat.worker.close()
         return self._relay.is_over()

@@ -9,6 +9,8 @@ from dsyrup.sharing.node import NodeBuffer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from dsyrup.options import Options
     from dsyrup.strategies.session import Session
     from dsyrup.strategies.strategy import Seat
@@ -53,6 +55,10 @@ class Relay(abc.ABC):
     def delays(self) -> dict[float, int]:
         return {}
 
+    def tap(self) -> Callable[[], bytes]:
+        """Before `connect`: a way to read, from the supervisor, what the rank's threads share."""
+        return bytes
+
 
 class FreeRelay(Relay):
     """d-Syrup's own way: one node buffer, and nobody waits."""
@@ -63,9 +69,17 @@ class FreeRelay(Relay):
         self._session = session
         self._lease = lease
         size = int(session.options.buffer_size * MB)
-        self.node = NodeBuffer(size, variables, threads, int(late * 1e6))
+        self.node = NodeBuffer(size, variables, threads + 1, int(late * 1e6))
+        self._tap_reader = threads
+        self._tapped = False
+
+    def tap(self) -> Callable[[], bytes]:
+        self._tapped = True
+        return lambda: self.node.take(self._tap_reader, True)
 
     def connect(self) -> None:
+        if not self._tapped:
+            self.node.leave(self._tap_reader)
         self._exchange = self._session.team.open_exchange(self.node, self._session.options)
 
     def join(self, seat: Seat) -> None:

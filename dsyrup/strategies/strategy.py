@@ -29,7 +29,7 @@ class Seat:
 
 
 class Strategy(abc.ABC):
-    """`play` and `leave` run in the seat's thread, `halt` in any, the rest in the supervisor."""
+    """`play` runs in the seat's thread, `halt` in any, the rest in the supervisor."""
 
     lends = False  # whether threads may borrow a large formula's short clauses
 
@@ -37,6 +37,9 @@ class Strategy(abc.ABC):
         self.session = session
         self.proof = proof
         self.preparation = preparation
+
+    def open(self) -> None:
+        """On rank 0, before any work: refuse an output that cannot be written."""
 
     def configuration(self, number: int, total: int) -> dict[str, int]:
         return thread_configuration(self.session.options, number, total)
@@ -51,15 +54,8 @@ class Strategy(abc.ABC):
     def play(self, seat: Seat) -> Status:
         """Work until there is an answer, or the seat's worker is stopped."""
 
-    def leave(self, seat: Seat) -> None:
-        pass
-
     def poll(self) -> bool:
         """True if there may be more to do at once."""
-        return False
-
-    def is_over(self) -> bool:
-        """Whether the race ends although no thread has said so."""
         return False
 
     def halt(self, seats: list[Seat]) -> None:
@@ -69,7 +65,10 @@ class Strategy(abc.ABC):
     def close(self) -> None:
         """Collective, after the threads have ended."""
 
-    def progress(self) -> dict[str, int]:
+    def conclude(self, status: Status) -> None:
+        """On rank 0, however the run has ended."""
+
+    def progress(self) -> dict[str, object]:
         """Further columns of the progress lines."""
         return {}
 

@@ -2,4 +2,4 @@ from dsyrup.engine.solver cimport Solver
 from dsyrup.support.native cimport u64
 
 
-cdef void walk(Solver* s, u64 tick_limit) noexcept nogil
+cdef void improve_phases(Solver* s, u64 tick_limit) noexcept nogil

@@ -1,0 +1,193 @@
+"""What divide and conquer asks of a worker: where to split, and lemmas that others may rely on."""
+
+import os
+from array import array
+
+from dsyrup._core cimport Work, Worker
+from dsyrup.bindings.steering cimport assume_at_once, withdraw
+from dsyrup.engine.arena cimport set_marks
+from dsyrup.engine.config cimport FOCUSED
+from dsyrup.engine.decide cimport decide
+from dsyrup.engine.look_ahead cimport Lookout, close_lookout, look_ahead, open_lookout
+from dsyrup.engine.proof cimport log_added
+from dsyrup.engine.propagate cimport propagate
+from dsyrup.engine.solver cimport UNKNOWN, Solver, active_variables, is_active
+from dsyrup.engine.trail cimport backtrack
+from dsyrup.support.journal cimport ADDED, Journal, flush_journal, write_record
+from dsyrup.support.memory cimport allocate, push
+from dsyrup.support.native cimport NONE, Lit, u32, u64
+
+
+cdef struct Yield:  # of deciding one variable
+    double propagations
+    double decisions
+
+
+cdef struct Divider:
+    Lookout lookout
+    bint is_open
+    size_t decisions  # the leading part of the input; the rest is forced, or to be passed over
+    bint holds
+    Lit branch
+    u32 assigned
+
+
+cdef int decide_and_count(Solver* s) noexcept nogil:
+    cdef u64 before = s.stats.decisions
+    cdef u32 start = s.trail_size
+    status = decide(s)
+    if status == UNKNOWN and s.stats.decisions != before:
+        propagate(s)  # a conflict stays, for the search to find
+        tally = <Yield*>s.guide + (s.trail[start] >> 1)
+        tally.propagations += s.trail_size - start - 1
+        tally.decisions += 1
+    return status
+
+
+cdef void open_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    w.attachment = allocate(&w.memory, sizeof(Divider))
+    w.solver.restorable = True
+
+
+cdef void count_task(void* argument) noexcept nogil:
+    s = (<Work*>argument).solver
+    s.guide = allocate(s.memory, s.variables * sizeof(Yield))
+    s.decide = decide_and_count
+
+
+cdef inline double merit(const Solver* s, u32 var) noexcept nogil:
+    if s.guide == NULL:  # focused mode keeps no scores
+        return s.queue.links[var].stamp if s.config.mode == FOCUSED else s.heap.scores[var]
+    tally = <Yield*>s.guide + var
+    return tally.propagations / tally.decisions if tally.decisions else 0
+
+
+cdef void best_variable_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    s, d = w.solver, <Divider*>w.attachment
+    lits = <const Lit*>w.input
+    cdef u32 var, best = NONE
+    if assume_at_once(s, lits, d.decisions):
+        set_marks(s, lits, w.input_size, 1)
+        for var in range(s.variables):
+            if is_active(s, var) and not s.marks[2 * var] and (
+                best == NONE or merit(s, var) > merit(s, best)
+            ):
+                best = var
+        set_marks(s, lits, w.input_size, 0)
+        s.stats.ticks += s.variables // 4
+    d.branch = NONE if best == NONE else 2 * best
+    withdraw(s)
+
+
+cdef void survey_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    s, d = w.solver, <Divider*>w.attachment
+    if d.is_open:
+        close_lookout(s, &d.lookout)
+    backtrack(s, 0)
+    open_lookout(s, &d.lookout)
+    d.is_open = True
+
+
+cdef void examine_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    s, d, lits = w.solver, <Divider*>w.attachment, <const Lit*>w.input
+    lookout = &d.lookout
+    lookout.lemma.size = lookout.forced.size = 0
+    for lit in lits[:d.decisions]:
+        push(&lookout.lemma, lit ^ 1)
+    d.holds = assume_at_once(s, lits, w.input_size)
+    s.probing = True
+    d.holds = d.holds and look_ahead(s, lookout, &d.branch)
+    d.assigned = s.trail_size - s.recorded
+    if not d.holds:
+        log_added(s, lookout.lemma.data, lookout.lemma.size)
+    withdraw(s)
+
+
+cdef void certify_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    log_added(w.solver, <const Lit*>w.input, w.input_size)
+
+
+cdef class Splitter:
+    cdef Worker worker
+
+    def __cinit__(self, Worker worker not None, bint by_propagations):
+        worker.loaded()
+        self.worker = worker
+        if worker.perform(open_task) and by_propagations:
+            worker.perform(count_task)
+
+    cdef inline Divider* divider(self) noexcept:
+        return <Divider*>self.worker.work.attachment
+
+    @property
+    def clock(self):
+        return self.worker.loaded().port.clock
+
+    @property
+    def variables(self):
+        return active_variables(self.worker.loaded())
+
+    def hear(self, u64 clock):
+        port = &self.worker.loaded().port
+        port.clock = max(port.clock, clock + 1)
+
+    def limit_imports(self, u32 psm):
+        self.worker.loaded().port.psm_limit = psm
+
+    def certify(self, clause):
+        if self.worker.loaded().journal != NULL:
+            _packed = self.worker.take_assumptions(clause)
+            self.worker.perform(certify_task)
+
+    def best_variable(self, cube, passed_over=()):
+        _packed = self.worker.take_assumptions([*dict.fromkeys(cube), *passed_over])
+        if not self.worker.spent:
+            self.divider().decisions = len(set(cube))
+        if self.worker.perform(best_variable_task) and self.divider().branch != NONE:
+            return self.divider().branch
+        return None
+
+    def survey(self):
+        self.worker.loaded()
+        self.worker.perform(survey_task)
+
+    def examine(self, tuple decisions not None, tuple forced not None):
+        _packed = self.worker.take_assumptions(dict.fromkeys(decisions + forced))
+        if not self.worker.spent:
+            if not self.divider().is_open:
+                raise ValueError("a survey must come first")
+            self.divider().decisions = len(set(decisions))
+        if not self.worker.perform(examine_task):
+            return True, None, forced, 0
+        d = self.divider()
+        more = tuple([lit for lit in d.lookout.forced.data[:d.lookout.forced.size]])
+        return d.holds, None if d.branch == NONE else d.branch, forced + more, d.assigned
+
+
+cdef class Ledger:
+    cdef Journal journal
+    cdef u64 failed
+    cdef readonly u64 clock
+
+    def __cinit__(self, int descriptor):
+        self.journal.descriptor = descriptor
+        self.journal.stop = &self.failed
+
+    def hear(self, u64 clock):
+        self.clock = max(self.clock, clock + 1)
+
+    def add(self, clause):
+        if self.journal.descriptor < 0:
+            return
+        cdef const Lit[::1] lits = array("I", [*clause, 0])
+        write_record(&self.journal, ADDED, self.clock, &lits[0], len(lits) - 1)
+
+    def flush(self):
+        flush_journal(&self.journal)
+        if self.journal.error:
+            raise OSError(self.journal.error, os.strerror(self.journal.error))

@@ -1,0 +1,33 @@
+"""iCNF: a formula's clauses under the header `p inccnf`, and then a line `a ... 0` for each cube."""
+
+from __future__ import annotations
+
+from dsyrup.errors import InputError, printable
+from dsyrup.formats.dimacs import read_formula
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Sequence
+
+    from dsyrup.formats.formula import Formula
+
+CHUNK_LITERALS = 1 << 16
+
+
+def read_cubes(path: str, should_stop: Callable[[], bool]) -> memoryview | None:
+    """Of a file that has only cubes, as march_cu writes them. None if told to stop."""
+    found = read_formula(path, should_stop=should_stop, cubes="alone")
+    if found and found.clauses:
+        raise InputError(f"{printable(path)}: it has clauses too, so give it as the formula")
+    return found.cubes if found else None
+
+
+def write_icnf(
+    formula: Formula, cubes: Iterable[Sequence[int]], write: Callable[[bytes], object]
+) -> None:
+    write(b"p inccnf\n")
+    for start in range(0, len(formula.literals), CHUNK_LITERALS):
+        literals = formula.literals[start : start + CHUNK_LITERALS]
+        write("".join([f"{literal} " if literal else "0\n" for literal in literals]).encode())
+    for cube in cubes:
+        write(" ".join(("a", *map(str, cube), "0\n")).encode())

@@ -1,0 +1,1 @@
+"""Private: local search, and the decision rules that mix it with CDCL."""

@@ -1,0 +1,4 @@
+from dsyrup.engine.solver cimport Solver
+
+
+cdef void become_sathys(Solver* s) noexcept nogil

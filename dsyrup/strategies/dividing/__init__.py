@@ -1,0 +1,1 @@
+"""Private: the two strategies that divide the formula into cubes."""

@@ -1,0 +1,157 @@
+"""SwarmSAT's queue of cubes (Lagniez, Szczepanski and Tabary, 2015), as rank 0 keeps it.
+
+Cubes also form a trie, which says when they are all refuted. A node is closed when it is refuted, or
+two opposite children are. Where all its children are closed without that, they did not cover it:
+the rest of it is queued, with their negations as forced literals. So UNSAT covers the whole formula,
+wherever the cubes came from.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from dataclasses import dataclass, field
+
+from dsyrup.bindings.dividing import Ledger
+from dsyrup.strategies.dividing.conductor import Cube, negation
+
+CORES_PER_LITERAL = 16  # the latest are kept
+
+
+@dataclass
+class Task:
+    cube: Cube
+    forced: Cube = ()  # literals that the cube is certified to imply
+    conflicts: int = 0  # that it has been given so far, with the cubes that it was split from
+
+
+@dataclass
+class News:
+    """What a thread has done since it last consulted the queue, in the order to take it."""
+
+    splits: list[Cube] = field(default_factory=list)  # one side; the other is implied
+    refuted: list[tuple[Cube, Cube]] = field(default_factory=list)  # each with its certified core
+    fresh: list[Task] = field(default_factory=list)
+    given_back: list[Task] = field(default_factory=list)
+
+
+class Node:
+    __slots__ = ("children", "closed", "finished", "unfinished")
+
+    def __init__(self) -> None:
+        self.children: dict[int, Node] = {}
+        self.closed = False
+        self.finished = False  # closed or, if the rest is not wanted, with nothing left to do
+        self.unfinished = 0  # children, and a given cube that ends here
+
+
+class CubeQueue:
+    def __init__(self, ledger: Ledger, workers: int, solves_the_rest: bool) -> None:
+        self._ledger = ledger
+        self._workers = workers
+        self._solves_the_rest = solves_the_rest
+        self._root = Node()
+        self._tasks: deque[Task] = deque()
+        self._cores: dict[int, deque[frozenset[int]]] = defaultdict(self._new_core_list)
+        self._counts = dict.fromkeys(("open", "closed", "skipped", "given_back", "remainders"), 0)
+
+    @staticmethod
+    def _new_core_list() -> deque[frozenset[int]]:
+        return deque(maxlen=CORES_PER_LITERAL)
+
+    @property
+    def refuted(self) -> bool:
+        return self._root.closed
+
+    @property
+    def exhausted(self) -> bool:
+        """Every cube is refuted, but they do not cover the formula."""
+        return self._root.finished and not self.refuted
+
+    def counts(self) -> dict[str, int]:
+        return dict(self._counts)
+
+    def _path(self, cube: Cube) -> list[Node] | None:
+        """Made as needed. None if the cube lies within a closed one."""
+        path = [self._root]
+        for lit in cube:
+            node = path[-1]
+            if node.closed:
+                return None
+            if lit not in node.children:
+                node.children[lit] = Node()
+                node.unfinished += 1
+            path.append(node.children[lit])
+        return None if path[-1].closed else path
+
+    def give(self, cubes: list[Cube]) -> None:
+        """All the cubes from elsewhere, at once."""
+        for cube in dict.fromkeys(cubes):
+            if path := self._path(cube):
+                path[-1].unfinished += not self._solves_the_rest
+                self._tasks.append(Task(cube))
+                self._counts["open"] += 1
+        if not cubes:
+            self._finish((), [self._root])
+
+    def exchange(self, news: News, held: int, wanted: int) -> list[Task] | bool:
+        """For a thread that had `held` tasks: up to `wanted` more, or True if all is refuted."""
+        for side in news.splits:
+            self._path(side)
+            self._path((*side[:-1], side[-1] ^ 1))
+        for cube, core in news.refuted:
+            self._counts["closed"] += 1
+            if len(core) < len(cube):
+                self._cores[core[-1]].append(frozenset(core))
+            self._close(cube)
+        self._tasks.extendleft(reversed(news.fresh))
+        self._tasks.extend(news.given_back)
+        self._counts["given_back"] += len(news.given_back)
+        self._counts["open"] += len(news.fresh) + len(news.given_back) - held
+        tasks = self._take(min(wanted, 1 + len(self._tasks) // (2 * self._workers)))
+        if self.refuted:
+            self._counts["open"] = 0
+        return self.refuted or tasks
+
+    def _take(self, count: int) -> list[Task]:
+        tasks: list[Task] = []
+        while self._tasks and len(tasks) < count:
+            task = self._tasks.popleft()
+            if self._path(task.cube) and not self._meets_a_core({*task.cube, *task.forced}):
+                tasks.append(task)
+                continue
+            self._close(task.cube)
+            for key, change in (("open", -1), ("closed", 1), ("skipped", 1)):
+                self._counts[key] += change
+        return tasks
+
+    def _meets_a_core(self, lits: set[int]) -> bool:
+        return any(core <= lits for lit in lits for core in self._cores.get(lit, ()))
+
+    def _close(self, cube: Cube) -> None:
+        path = self._path(cube)
+        while path:
+            node = path[-1]
+            node.closed, node.children = True, {}
+            self._ledger.add(negation(cube))
+            opposite = path[-2].children.get(cube[-1] ^ 1) if cube else None
+            if not (opposite and opposite.closed):
+                self._finish(cube, path)
+                return
+            cube, path = cube[:-1], path[:-1]
+
+    def _finish(self, cube: Cube, path: list[Node]) -> None:
+        """Nothing is left below the path's last node."""
+        while not path[-1].finished:
+            node = path[-1]
+            if self._solves_the_rest and not node.closed:
+                self._tasks.append(Task(cube, tuple(negation(node.children))))
+                self._counts["open"] += 1
+                self._counts["remainders"] += 1
+                return
+            node.finished = True
+            cube, path = cube[:-1], path[:-1]
+            if not path:
+                return
+            path[-1].unfinished -= 1
+            if path[-1].unfinished:
+                return

@@ -1,0 +1,55 @@
+"""The look-ahead scout of cube and conquer (Heule, Kullmann, Wieringa and Biere, 2011).
+
+It goes depth first, and cuts a cube off once decisions times assigned variables pass a threshold.
+The threshold creeps up, and drops whenever the look-ahead refutes a node by itself, so cubes end
+just above the depth at which they would be easy.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+from dsyrup.bindings.dividing import Splitter
+from dsyrup.strategies.dividing.cube_queue import News, Task
+
+RISE, DROP = 1.05, 0.7
+DEEP = 20  # decisions in one outing, past which the threshold drops too
+BATCH_SECONDS = 0.01
+
+
+class Scout:
+    def __init__(self, splitter: Splitter, threshold: float) -> None:
+        self._splitter = splitter
+        self._threshold = threshold
+
+    def divide(self, task: Task, seconds: float) -> Iterator[News]:
+        """Cover the task with cubes, a batch at a time. Out of time, it leaves them as they are."""
+        self._splitter.survey()
+        variables = self._splitter.variables
+        deadline = time.monotonic() + seconds
+        pending = [task]
+        while pending:
+            news, batch_end = News(), time.monotonic() + BATCH_SECONDS
+            while pending:
+                node = pending.pop()
+                pending += self._visit(node, len(node.cube) - len(task.cube), variables, news)
+                if time.monotonic() > min(batch_end, deadline):
+                    break
+            if time.monotonic() > deadline:
+                news.fresh += reversed(pending)
+                pending = []
+            yield news
+
+    def _visit(self, node: Task, depth: int, variables: int, news: News) -> list[Task]:
+        stands, branch, forced, assigned = self._splitter.examine(node.cube, node.forced)
+        self._threshold *= RISE if stands and depth <= DEEP else DROP
+        if not stands:
+            news.refuted.append((node.cube, node.cube))
+        elif branch is None or (depth and len(node.cube) * assigned > self._threshold * variables):
+            leaves = news.fresh if depth else news.given_back
+            leaves.append(Task(node.cube, forced, node.conflicts))
+        else:
+            news.splits.append((*node.cube, branch))
+            return [Task((*node.cube, lit), forced, node.conflicts) for lit in (branch ^ 1, branch)]
+        return []

@@ -1,0 +1,115 @@
+"""AmPharoS: workers choose their own cubes in a tree that grows where they fail.
+
+All begin on the whole formula, and the first to use up its conflicts names the root's variable. The
+more their clauses overlap, the sooner the tree grows and the fewer imports they admit.
+"""
+
+from __future__ import annotations
+
+from array import array
+from typing import TYPE_CHECKING, Any
+
+from dsyrup.bindings import steering
+from dsyrup.bindings.dividing import Ledger, Splitter
+from dsyrup.result import Status
+from dsyrup.strategies.dividing.conductor import Cube, Dividing, negation
+from dsyrup.strategies.dividing.guiding_tree import GuidingTree, Report, Side
+from dsyrup.strategies.dividing.overlap import Overlap
+
+if TYPE_CHECKING:
+    from dsyrup._core import Worker
+    from dsyrup.strategies.relay import Relay
+    from dsyrup.strategies.strategy import Seat
+
+MOST_UNITS = 2000  # in one report
+
+
+def descend(view: list[Side], phases: bytes) -> Cube:
+    """Towards more leaves than workers; between equals, as the saved phase has it."""
+    cube: list[int] = []
+    side = view[0]
+    while side.below:
+        side = max(
+            (view[place] for place in side.below),
+            key=lambda side: (side.workers < side.leaves, phases[side.lit >> 1] != side.lit & 1),
+        )
+        cube.append(side.lit)
+    return tuple(cube)
+
+
+class Tree(Dividing):
+    _overlap: Overlap | None = None
+
+    def conduct(self, ledger: Ledger, total: int, relay: Relay) -> GuidingTree:
+        self._tree = GuidingTree(ledger, bool(self.session.options.tuned("tree_splits")))
+        self._overlap = Overlap(relay.tap())
+        self._steer(self._overlap.rscm)
+        return self._tree
+
+    def _steer(self, rscm: float) -> None:
+        tuned = self.session.options.tuned
+        factor = max(tuned("extension_scale") / rscm**3, tuned("extension_floor"))
+        self._tree.extension_factor, self._tree.psm_limit = factor, int(tuned("psm_limit") / rscm)
+
+    def poll(self) -> bool:
+        if self._overlap:
+            self._overlap.update()
+            self._steer(self._overlap.rscm)
+        return super().poll()
+
+    def statistics(self) -> dict[str, Any]:
+        measure = {"rscm": round(self._overlap.rscm, 3)} if self._overlap else {}
+        return {**super().statistics(), **measure}
+
+    def play(self, seat: Seat) -> Status:
+        options, worker = self.session.options, seat.worker
+        splitter = Splitter(worker, options.split == "propagations")
+        report = None
+        while not worker.stopped:
+            view = self.consult(splitter, "leave", seat.number, report)
+            if not view:
+                return Status.UNKNOWN if view is None else Status.UNSAT
+            cube = descend(view, steering.phases(worker) if view[0].below else b"")
+            if (entry := self.consult(splitter, "enter", seat.number, cube)) is None:
+                break
+            known, psm_limit = entry
+            splitter.limit_imports(psm_limit)
+            self._take_units(worker, cube, known)
+            status = Status(worker.run(cube, options.tuned("tree_conflicts")))
+            if status is Status.UNKNOWN:
+                units = self._find_units(worker, splitter, cube, known)
+                report = Report(cube, None, splitter.best_variable(cube), units)
+            elif status is Status.UNSAT and (core := tuple(worker.core())):
+                splitter.certify(negation(core))
+                report = Report(cube, core, None, {})
+            else:
+                return status
+        return Status.UNKNOWN
+
+    def _take_units(self, worker: Worker, cube: Cube, known: list[set[int]]) -> None:
+        """As clauses, unless the worker's own propagate them already."""
+        if not any(known):
+            return
+        _, implied = steering.consequences(worker, cube)
+        lemmas = array("I")
+        for depth, units in enumerate(known):
+            for lit in units:
+                if implied.get(lit, depth + 1) > depth:
+                    lemmas.extend([depth + 1, 1, lit, *negation(cube[:depth])])
+        worker.add_lemmas(lemmas.tobytes())
+
+    def _find_units(
+        self, worker: Worker, splitter: Splitter, cube: Cube, known: list[set[int]]
+    ) -> dict[int, int]:
+        if not cube or not self.session.options.tuned("tree_units"):
+            return {}
+        depths = {lit: depth for depth, units in enumerate(known) for lit in units}
+        holds, implied = steering.consequences(worker, cube)
+        units: dict[int, int] = {}
+        for lit, depth in implied.items() if holds else ():
+            if depth < depths.get(lit, len(cube) + 1) and lit != cube[depth - 1]:
+                splitter.certify([lit, *negation(cube[:depth])])
+                units[lit] = depth
+                if len(units) == MOST_UNITS:
+                    break
+        return units

@@ -1,0 +1,92 @@
+"""Concurrent local search. After each try, two bandits choose how to fill and to search the next."""
+
+from __future__ import annotations
+
+import threading
+from random import Random
+
+from dsyrup.bindings.walking import LocalSearch
+from dsyrup.result import Status
+from dsyrup.strategies.bandit import Bandit
+from dsyrup.strategies.strategy import Strategy
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from dsyrup.options import Options
+    from dsyrup.strategies.relay import Relay
+    from dsyrup.strategies.strategy import Seat
+
+FILLS = ("random", "polarity", "propagation", "best")
+METHODS = ("probsat", "walksat", "novelty+", "tabu", "gsat")
+LEAST_PATIENCE = 100_000  # ticks
+TRIES_TO_DOUBLE = 20
+
+
+class Table:
+    """What threads share: the bandits, and the best assignment so far."""
+
+    def __init__(self, options: Options, seed: str) -> None:
+        how = (options.bandit or "mean", 0.1 if options.epsilon is None else options.epsilon)
+        self.lock = threading.Lock()
+        self.fills = Bandit(FILLS, *how, Random(f"fills {seed}"))
+        self.methods = Bandit(METHODS, *how, Random(f"methods {seed}"))
+        self.tries = 0
+        self.best = b""
+        self.fewest: int | None = None
+
+
+class Local(Strategy):
+    _tables: tuple[Table, ...] = ()
+
+    def prepare(self, seats: list[Seat], relay: Relay) -> None:
+        options = self.session.options
+        # Whose try ends first is a matter of timing, so deterministic threads share nothing.
+        owners = seats if options.deterministic else seats[:1]
+        self._tables = tuple(Table(options, f"{options.seed} {seat.number}") for seat in owners)
+
+    def play(self, seat: Seat) -> Status:
+        options, table = self.session.options, self._tables[seat.index % len(self._tables)]
+        search = LocalSearch(seat.worker)
+        patience = options.tuned("patience") * search.literals + LEAST_PATIENCE
+        while not seat.worker.stopped:
+            with table.lock:
+                fill, method = table.fills.choose(), table.methods.choose()
+                growth = 1 + table.tries / TRIES_TO_DOUBLE
+            if options.tuned("walk_method"):
+                method = options.tuned("walk_method") - 1
+            outcome = search.attempt(fill, method, int(patience * growth), table.best)
+            if outcome is None:
+                break
+            at_first, fewest = outcome
+            with table.lock:
+                table.tries += 1
+                table.fills.reward(fill, search.clauses - at_first)
+                table.methods.reward(method, search.clauses - fewest)
+                if table.fewest is None or fewest <= table.fewest:
+                    table.fewest, table.best = fewest, seat.worker.model()
+            if not fewest:
+                return Status.SAT
+        return Status.UNKNOWN
+
+    def progress(self) -> dict[str, object]:
+        counts = [table.fewest for table in self._tables if table.fewest is not None]
+        return {"tries": sum(t.tries for t in self._tables), "falsified": min(counts, default="-")}
+
+    def statistics(self) -> dict[str, Any]:
+        return {
+            "arms": {
+                "fill": _arms([table.fills for table in self._tables]),
+                "method": _arms([table.methods for table in self._tables]),
+            }
+        }
+
+
+def _arms(bandits: list[Bandit]) -> dict[str, dict[str, float]]:
+    summary = {}
+    for copies in zip(*(bandit.arms for bandit in bandits), strict=True):
+        plays = sum(arm.plays for arm in copies)
+        reward = sum(arm.reward * arm.plays for arm in copies) / max(plays, 1)
+        summary[copies[0].name] = {"plays": plays, "reward": round(reward, 3)}
+    return summary
