@@ -29,6 +29,7 @@ def _fuzz(runner: Runner, arguments: Namespace) -> int:
     space = CaseSpace(
         stress_values={name: tuple(tunable.stress) for name, tunable in tuning.TUNABLES.items()},
         forced=dict(arguments.force),
+        scenarios=tuple(arguments.scenarios),
         max_ranks=arguments.max_ranks,
         largest_proved=Size.LARGE if arguments.drat_trim else Size.MEDIUM,
     )

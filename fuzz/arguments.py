@@ -4,6 +4,8 @@ import argparse
 import shutil
 from pathlib import Path
 
+from fuzz.cases import SCENARIOS
+
 DEFAULT_SECONDS = 60.0
 DESCRIPTION = """\
 Solve generated formulas with random options, threads and ranks; check answers against CaDiCaL,
@@ -55,6 +57,14 @@ def make_parser() -> argparse.ArgumentParser:
         default=4,
         metavar="R",
         help="1 needs no MPI (default: %(default)s)",
+    )
+    add(
+        "--scenarios",
+        nargs="+",
+        choices=tuple(SCENARIOS),
+        default=tuple(SCENARIOS),
+        metavar="NAME",
+        help=f"of {', '.join(SCENARIOS)} (default: all)",
     )
     add(
         "--force",

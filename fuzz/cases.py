@@ -16,6 +16,24 @@ SWITCH_OFF_CHANCE = 0.15
 SEQUENTIAL_SIZES = (14, 56, 29, 1)
 THREADED_SIZES = (8, 42, 44, 6)
 MULTI_RANK_SIZES = (8, 22, 45, 25)
+# What is done with a formula: its relative frequency, and the largest size that it soon settles.
+SCENARIOS = {
+    "portfolio": (34, Size.LARGE),
+    "incremental": (16, Size.MEDIUM),
+    "deterministic": (5, Size.LARGE),  # twice, with the same outcome
+    "resumed": (5, Size.LARGE),  # stopped twice on the way
+    "tree": (13, Size.LARGE),
+    "cubes": (10, Size.LARGE),
+    "given-cubes": (5, Size.MEDIUM),
+    "local": (3, Size.MEDIUM),
+    "sathys": (5, Size.MEDIUM),
+    "cdls": (4, Size.SMALL),
+}
+# Without these, a small formula is solved before it is divided or a second thread is woken.
+ALWAYS_STRESSED = (
+    *("tree_conflicts", "extension_scale", "extension_floor", "cube_conflicts", "uct_rounds"),
+    *("easy_conflicts", "epoch_ticks", "polarity_interval"),
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +41,7 @@ class Case:
     seed: int
     kind: str
     clauses: Clauses
+    scenario: str = "portfolio"
     ranks: int = 1
     from_file: bool = False
     proof_format: str | None = None  # None asks for no proof
@@ -36,6 +55,7 @@ class CaseSpace:
 
     stress_values: Mapping[str, tuple[int, ...]]
     forced: Mapping[str, int] = field(default_factory=dict)
+    scenarios: tuple[str, ...] = tuple(SCENARIOS)
     max_ranks: int = 1
     largest_proved: Size = Size.LARGE
 
@@ -44,21 +64,24 @@ def make_case(seed: int, space: CaseSpace) -> Case:
     # Separate streams, so that a new option or tunable leaves a seed's formula as it was.
     layout, formula, options = (Random(f"{use} {seed}") for use in ("layout", "formula", "options"))
     threads = layout.choices((1, 2, 3, 4, 8), (55, 22, 12, 10, 1))[0]
+    scenario = layout.choices(space.scenarios, [SCENARIOS[s][0] for s in space.scenarios])[0]
     ranks = 1
     frequencies = THREADED_SIZES if threads > 1 else SEQUENTIAL_SIZES
-    if layout.random() < MULTI_RANK_SHARE and space.max_ranks > 1:
+    if layout.random() < MULTI_RANK_SHARE and space.max_ranks > 1 and scenario != "incremental":
         ranks, threads = layout.randint(2, space.max_ranks), min(threads, 3)
         frequencies = MULTI_RANK_SIZES
-    size = layout.choices(list(Size), frequencies)[0]
+    size = min(layout.choices(list(Size), frequencies)[0], SCENARIOS[scenario][1])
     kind = formulas.pick_kind(formula)
     proved = layout.random() < PROOF_SHARE and size <= space.largest_proved
+    proved &= scenario not in ("incremental", "resumed", "local")
     return Case(
         seed=seed,
         kind=kind,
         clauses=formulas.generate(formula, kind, size),
+        scenario=scenario,
         ranks=ranks,
-        from_file=options.random() < 0.1,
-        options=_pick_options(options, ranks, threads),
+        from_file=options.random() < 0.1 and scenario != "incremental",
+        options=_adapt_options(options, _pick_options(options, ranks, threads), scenario),
         proof_format=options.choice(("binary", "binary", "text")) if proved else None,
         tuning={**_pick_tuning(options, space.stress_values), **space.forced},
     )
@@ -82,6 +105,28 @@ def _pick_options(rng: Random, ranks: int, threads: int) -> dict[str, Any]:
     return options
 
 
+def _adapt_options(rng: Random, options: dict[str, Any], scenario: str) -> dict[str, Any]:
+    if scenario in ("local", "incremental", "deterministic"):
+        options = {key: options[key] for key in ("threads", "seed", "simplify")}
+    if scenario == "local":
+        bandit = rng.choice(("random", "mean", "ema", "ema-dynamic"))
+        return {**options, "strategy": "local", "bandit": bandit, "epsilon": rng.random()}
+    options["freeze_clauses"] = rng.random() < 0.15
+    if scenario == "portfolio":
+        options["invert_polarity"] = rng.random() < 0.2
+    elif scenario == "deterministic":
+        options["deterministic"] = True
+    elif scenario == "tree":
+        options.update(strategy="tree", split=rng.choice(("vsids", "propagations")))
+    elif scenario in ("cubes", "given-cubes"):
+        options.update(strategy="cubes", cubing_time=rng.choice((0, 1e-5, 1e-4, 1)))
+    elif scenario in ("sathys", "cdls"):
+        options["strategy"] = scenario
+    if scenario == "cubes":
+        options.update(rng.choice(({}, {"cubing": "static"}, {"cuber": "uct"})))
+    return options
+
+
 def _pick_tuning(rng: Random, stress_values: Mapping[str, tuple[int, ...]]) -> dict[str, int]:
     stress_chance = rng.choice((0.0, 0.3, 0.6, 0.6, 0.9, 0.9, 1.0))
     # Switches mostly stay on: a technique that is off is not tested.
@@ -89,5 +134,6 @@ def _pick_tuning(rng: Random, stress_values: Mapping[str, tuple[int, ...]]) -> d
     return {
         name: rng.choice(values)
         for name, values in sorted(stress_values.items())
-        if values and rng.random() < (off_chance if values == (0,) else stress_chance)
+        if name in ALWAYS_STRESSED
+        or (values and rng.random() < (off_chance if values == (0,) else stress_chance))
     }

@@ -10,6 +10,7 @@ from fuzz.clauses import Clauses
 class SolveRequest:
     source: Clauses | str
     keywords: dict[str, Any]
+    incremental: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ class Report:
     def __init__(self) -> None:
         self.cases = 0
         self._answers: Counter[tuple[str, str]] = Counter()  # by kind and answer
+        self._scenarios: Counter[str] = Counter()
         self._ranks: Counter[int] = Counter()
         self._threads: Counter[int] = Counter()
         self._proofs: Counter[str] = Counter()
@@ -21,6 +22,7 @@ class Report:
         """`outcome` is None if the case failed."""
         self.cases += 1
         self._answers[case.kind, outcome.answer.status if outcome else "failed"] += 1
+        self._scenarios[case.scenario] += 1
         self._ranks[case.ranks] += 1
         self._threads[case.options["threads"]] += 1
         if outcome is None:
@@ -46,6 +48,7 @@ class Report:
         lines += [_row(n, self._totals[n], self._cases_fired[n]) for n in sorted(self._totals)]
         lines.append("")
         for title, counts in (
+            ("cases by scenario", self._scenarios),
             ("cases by ranks", self._ranks),
             ("cases by threads", self._threads),
             ("proofs checked", self._proofs),

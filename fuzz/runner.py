@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from random import Random
 from shutil import rmtree
 from typing import cast
 
 from fuzz.cases import Case
 from fuzz.checks import check_answers
-from fuzz.clauses import to_dimacs
+from fuzz.clauses import to_dimacs, variables_of
 from fuzz.drat_trim import check_with_drat_trim
 from fuzz.failure import Failure
 from fuzz.jobs import Job
@@ -22,6 +23,17 @@ SMALL_PROOF_BYTES = 12_000
 TINY_PROOF_BYTES = 100
 # One in so many of the proofs in between goes to drat-trim all the same.
 SMALL_PROOF_SAMPLING = 32
+LOCAL_SECONDS = 0.05  # local search need not answer, and cannot refute
+
+
+def _random_cubes(rng: Random, variables: list[int]) -> str:
+    """Over few variables, so that they overlap, repeat and contradict themselves."""
+    chosen = [*rng.sample(variables, min(len(variables), 6)), max(variables, default=0) + 1]
+    lines = []
+    for _ in range(rng.choice((1, 3, 10, 60))):
+        cube = chosen[: rng.randint(1, 5)] if rng.random() < 0.7 else rng.choices(chosen, k=3)
+        lines.append(f"a {' '.join(str(v * rng.choice((1, -1))) for v in cube)} 0\n")
+    return "".join(lines)
 
 
 @dataclass(frozen=True)
@@ -44,9 +56,9 @@ class Runner:
         """Raises a Failure if a check fails."""
         rmtree(self.proof_path.parent, ignore_errors=True)
         self.proof_path.parent.mkdir()
-        replies = self._job(case.ranks).ask(self._requests(case), self._patience)
-        answers = cast(list[Answer], replies)
-        check_answers(case.clauses, answers)
+        answers = self._play(case)
+        if case.scenario != "local" or answers[0].status != "UNKNOWN":
+            check_answers(case.clauses, answers)
         proved = case.proof_format is not None and answers[0].status == "UNSAT"
         self._check_files(proved)
         return Outcome(answers[0], self._check_proof(case) if proved else None)
@@ -72,14 +84,48 @@ class Runner:
         (reply,) = self._job(1).ask([ParseRequest(str(path), strict)], self._patience)
         return cast(Parsed | Refused, reply)
 
-    def _requests(self, case: Case) -> list[SolveRequest]:
-        keywords = {**case.options, "time_limit": self._time_limit, "_tuning": case.tuning}
+    def _play(self, case: Case) -> list[Answer]:
+        rng = Random(f"scenario {case.seed}")
+        if case.scenario == "local":
+            return self._ask(case, time_limit=LOCAL_SECONDS)
+        if case.scenario == "given-cubes":
+            path = self._folder / "cubes.icnf"
+            path.write_text(_random_cubes(rng, variables_of(case.clauses)))
+            return self._ask(case, cubes=str(path))
+        if case.scenario == "resumed":
+            return self._stop_and_resume(case, rng)
+        answers = self._ask(case)
+        if case.options.get("deterministic") and self._ask(case) != answers:
+            raise Failure("not-repeated", "a second deterministic run has other counts or values")
+        return answers
+
+    def _stop_and_resume(self, case: Case, rng: Random) -> list[Answer]:
+        path = self._folder / "checkpoint"
+        path.unlink(missing_ok=True)
+        for limit in (rng.choice((1, 10, 100)), rng.choice((1, 10, 100)), 0):
+            answers = self._ask(
+                case,
+                checkpoint=str(path),
+                resume=str(path) if path.exists() else None,
+                _tuning={**case.tuning, "tick_limit": limit},
+            )
+            if answers[0].status != "UNKNOWN":
+                break
+        return answers
+
+    def _ask(self, case: Case, **more: object) -> list[Answer]:
+        replies = self._job(case.ranks).ask(self._requests(case, more), self._patience)
+        return cast(list[Answer], replies)
+
+    def _requests(self, case: Case, more: dict[str, object]) -> list[SolveRequest]:
+        keywords = {**case.options, "time_limit": self._time_limit, "_tuning": case.tuning, **more}
         if case.proof_format is not None:
             keywords.update(proof=str(self.proof_path), proof_format=case.proof_format)
         path = self._folder / "formula.cnf"
         if case.from_file:
             path.write_text(to_dimacs(case.clauses))
-        first = SolveRequest(str(path) if case.from_file else case.clauses, keywords)
+        source = str(path) if case.from_file else case.clauses
+        first = SolveRequest(source, keywords, case.scenario == "incremental")
         # Only rank 0's source may be read.
         return [first] + [SolveRequest([], keywords)] * (case.ranks - 1)
 

@@ -113,8 +113,8 @@ def _plainer(case: Case) -> Iterator[Case]:
     yield replace(case, tuning={})
     for name in case.tuning:
         yield replace(case, tuning=_without(case.tuning, name))
-    # The default number of threads depends on the machine, so that option stays.
-    for name in _without(case.options, "threads"):
+    # The default number of threads depends on the machine, and the strategy goes with the scenario.
+    for name in sorted(case.options.keys() - {"threads", "strategy"}):
         yield replace(case, options=_without(case.options, name))
 
 

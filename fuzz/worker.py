@@ -13,13 +13,19 @@ from typing import Any
 import dsyrup
 from dsyrup.errors import InputError
 from dsyrup.formats.dimacs import read_formula
+from fuzz.incremental import solve_incrementally
 from fuzz.messages import Answer, Parsed, ParseRequest, Raised, Refused, Reply, SolveRequest
 
 
 def _solve(request: SolveRequest, comm: Any) -> Answer:
+    if request.incremental:
+        assert not isinstance(request.source, str)
+        return solve_incrementally(request.source, request.keywords)
     result = dsyrup.solve(request.source, comm=comm, **request.keywords)
     model = None if result.model is None else [int(literal) for literal in result.model]
-    return Answer(result.status.name, model, dict(result.stats["counters"]))
+    counters = {**result.stats["counters"], "inversions": result.stats.get("inversions", 0)}
+    counters |= {f"cubes: {name}": n for name, n in result.stats.get("cubes", {}).items()}
+    return Answer(result.status.name, model, counters)
 
 
 def _parse(request: ParseRequest) -> Parsed | Refused:

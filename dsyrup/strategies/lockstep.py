@@ -35,6 +35,8 @@ class Epoch:
 
 
 class Lockstep(Relay):
+    ends_the_race = True
+
     def __init__(self, session: Session, threads: int, variables: int, lease: int) -> None:
         options = session.options
         self._session = session

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from dsyrup.strategies.relay import Relay
     from dsyrup.strategies.strategy import Seat
 
-SLICE_TICKS = 2_000_000  # between a thread's looks at the checkpoint's clock
+SLICE_TICKS = 2_000_000  # between a thread's looks at its tick limit and the checkpoint's clock
 
 
 class Portfolio(Strategy):
@@ -31,8 +31,13 @@ class Portfolio(Strategy):
         if keeper:
             keeper.warm_up(seat)
             keeper = keeper if keeper.is_fed_by(seat) else None
-        conflicts, ticks = polarity.interval if polarity else 0, SLICE_TICKS if keeper else 0
+        limit = 1000 * self.session.options.tuned("tick_limit")
+        conflicts = polarity.interval if polarity else 0
+        ticks = min(limit or SLICE_TICKS, SLICE_TICKS) if keeper or limit else 0
         while not (status := worker.run(b"", conflicts, ticks)) and not worker.stopped:
+            if 0 < limit <= worker.effort()[3]:
+                self.session.stopper.stop("tick limit")
+                break
             if polarity:
                 polarity.check_if_due(seat)
             if keeper:

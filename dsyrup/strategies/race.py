@@ -88,8 +88,8 @@ class Race:
 
         crew.supervise(chores, relay.is_over)
         self.statistics.search_seconds = time.monotonic() - started
+        relay.close()  # first: until then, ranks may be at different rounds of its collectives
         strategy.close()
-        relay.close()
         self.statistics.record(workers, relay, strategy)
 
     def _halt(self) -> None:
@@ -106,7 +106,7 @@ class Race:
                     status = self._strategy.play(seat)
             if status is not Status.UNKNOWN:
                 self.answers.append(Answer(seat, status))
-                if not self._session.options.deterministic:
+                if not self._relay.ends_the_race:
                     self._halt()
                     return True
         except MemoryError:

@@ -24,6 +24,8 @@ def export_rate(options: Options, threads: int) -> float:
 class Relay(abc.ABC):
     """`join` and `leave` run in the seat's thread, `halt` in any, the rest in the supervisor."""
 
+    ends_the_race = False  # whether it tells the threads of an answer, and says when all have heard
+
     @abc.abstractmethod
     def connect(self) -> None:
         """Once every rank has its relay."""

@@ -42,6 +42,8 @@ class Cubes(Dividing):
 
     def configuration(self, number: int, total: int) -> dict[str, int]:
         own = {"mode": STABLE, "luby_unit": 128, "target": 0, "rephase": 0}
+        # What is learnt in one cube is of little use in the next, so it is judged and cut harshly.
+        own |= {"skip_selectors": 0, "reduce_interval": 150}
         return thread_configuration(self.session.options, number, total, own)
 
     def conduct(self, ledger: Ledger, total: int, relay: Relay) -> CubeQueue:
@@ -95,7 +97,7 @@ class Conqueror:
         self._options = strategy.session.options
         self._worker = seat.worker
         self._splitter = Splitter(seat.worker, False)
-        self._scout = Scout(self._splitter, self._options.tuned("cut_off"))
+        self._scout = Scout(self._splitter, *map(self._options.tuned, ("cut_off", "cut_drop")))
         self._seconds = 1.0 if self._options.cubing_time is None else self._options.cubing_time
 
     def _tell(self, method: str, *arguments: object) -> None:

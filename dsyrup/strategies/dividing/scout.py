@@ -13,13 +13,15 @@ from collections.abc import Iterator
 from dsyrup.bindings.dividing import Splitter
 from dsyrup.strategies.dividing.cube_queue import News, Task
 
-RISE, DROP = 1.05, 0.7
+RISE = 1.05
 DEEP = 20  # decisions in one outing, past which the threshold drops too
 BATCH_SECONDS = 0.01
 
 
 class Scout:
-    def __init__(self, splitter: Splitter, threshold: float) -> None:
+    def __init__(self, splitter: Splitter, threshold: float, drop: int) -> None:
+        """`drop` is in percent."""
+        self._drop = 1 - drop / 100
         self._splitter = splitter
         self._threshold = threshold
 
@@ -43,7 +45,7 @@ class Scout:
 
     def _visit(self, node: Task, depth: int, variables: int, news: News) -> list[Task]:
         stands, branch, forced, assigned = self._splitter.examine(node.cube, node.forced)
-        self._threshold *= RISE if stands and depth <= DEEP else DROP
+        self._threshold *= RISE if stands and depth <= DEEP else self._drop
         if not stands:
             news.refuted.append((node.cube, node.cube))
         elif branch is None or (depth and len(node.cube) * assigned > self._threshold * variables):
