@@ -12,9 +12,10 @@ export PATH := $(BIN):$(PATH)
 export CNF INSTANCES
 
 NATIVE := $(shell find dsyrup -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
-SHARING_TESTS := tests/sharing tests/strategies/test_sharing.py
+SHARING_TESTS := tests/sharing tests/incremental tests/dividing tests/local \
+	$(addprefix tests/strategies/test_,sharing.py deterministic.py large_formulas.py)
 
-.PHONY: run build test lint fuzz debug address thread sanitize packages bench pgo clean
+.PHONY: run build test lint fuzz debug address thread sanitize packages faults bench pgo clean
 
 # The solver's exit status is its answer: 10 and 20 are successes.
 # Open MPI needs leave to run as root, as in a container, and to start more ranks than cores.
@@ -43,7 +44,7 @@ fuzz: debug
 # Checked builds live in build/NAME, and Python started there imports them.
 debug address thread: $(VENV)/.dev
 	DSYRUP_BUILD=$@ $(BIN)/python setup.py -q build --build-lib build/$@ --build-temp build/$@-objects
-	ln -sf $(addprefix $(CURDIR)/,docs examples experiments fuzz tests pyproject.toml) build/$@
+	ln -sf $(addprefix $(CURDIR)/,competition docs examples experiments fuzz tests pyproject.toml) build/$@
 
 # Python itself is not instrumented, so the runtimes are preloaded (and C++'s, for PySAT).
 library = $(shell $(CC) -print-file-name=lib$(1).so)
@@ -53,6 +54,10 @@ sanitize: address thread
 		$(BIN)/python -m pytest $(PYTEST_FLAGS) -m 'not unsanitized' --ignore tests/experiments --ignore tests/fuzz
 	cd build/thread && LD_PRELOAD=$(call library,tsan) \
 		TSAN_OPTIONS=halt_on_error=1 $(BIN)/python -m pytest -m 'not unsanitized' $(SHARING_TESTS)
+
+# About half an hour. Its hosts need root, for network namespaces.
+faults: build $(VENV)/.dev
+	DSYRUP_FAULTS=full $(BIN)/python -m pytest -qs $(PYTEST_FLAGS) tests/faults
 
 packages: $(VENV)/.dev
 	tests/check_packages.sh

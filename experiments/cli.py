@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experiments import bench, models, slurm
+from experiments import bench, effort, models, slurm
 from experiments.console import say, shout
 from experiments.errors import ExperimentError
 from experiments.hardware import usable_cores
@@ -84,6 +84,24 @@ def _models(options: argparse.Namespace) -> list[str]:
     return judge(results).problems
 
 
+def _techniques(options: argparse.Namespace) -> list[str]:
+    instances = find_instances(options.instances, Path.cwd())
+    results = run_plan(effort.techniques_plan(instances, options.million_ticks), options.out)
+    print(effort.techniques_table(results).as_markdown())
+    return judge(results).problems
+
+
+def _scaling(options: argparse.Namespace) -> list[str]:
+    from experiments.plots import scaling_curves
+
+    instances = find_instances(options.instances, Path.cwd())
+    shapes = (options.threads, options.ranks, options.args)
+    results = run_plan(effort.scaling_plan(instances, options.million_ticks, *shapes), options.out)
+    print(effort.scaling_table(results).as_markdown())
+    (options.out / "scaling.png").write_bytes(scaling_curves(effort.speed_ups(results)))
+    return judge(results).problems
+
+
 def _bench(options: argparse.Namespace) -> list[str]:
     solvers = bench.installed_solvers(options.threads)
     if options.instances:
@@ -122,6 +140,8 @@ def _parser() -> argparse.ArgumentParser:
         ("run", _declare_run, "run a plan, or resume it"),
         ("report", _declare_report, "write tables and plots for a folder of results"),
         ("models", _declare_models, "compare dsyrup's exchange models"),
+        ("techniques", _declare_techniques, "count what each technique is worth, in ticks"),
+        ("scaling", _declare_scaling, "simulate the speed-up on many threads, in ticks"),
         ("bench", _declare_bench, "compare dsyrup with the installed peers in ten minutes"),
     ):
         declare(commands.add_parser(name, help=summary, description=summary))
@@ -171,6 +191,27 @@ def _declare_models(parser: argparse.ArgumentParser) -> None:
     add("--launcher", type=shlex.split, default=[], metavar="'CMD'", help="with its arguments")
     add("--args", type=shlex.split, default=[], metavar="'FLAGS'", help="as --args='-q'")
     add("--retry-errors", action="store_true", help="repeat the runs that crashed")
+
+
+def _declare_ticks(parser: argparse.ArgumentParser, limit: int) -> None:
+    add = parser.add_argument
+    add("instances", nargs="+", metavar="INSTANCE", help="files, directories or globs")
+    add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
+    add("--million-ticks", type=_count, default=limit, metavar="N", help="a thread (%(default)s)")
+
+
+def _declare_techniques(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(action=_techniques)
+    _declare_ticks(parser, 500)
+
+
+def _declare_scaling(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(action=_scaling)
+    _declare_ticks(parser, 5000)
+    add = parser.add_argument
+    add("--threads", nargs="+", type=_count, default=[2, 4, 8, 16, 32, 64], help="%(default)s")
+    add("--ranks", nargs="*", type=_count, default=[2, 4, 8], help="of 8 threads: %(default)s")
+    add("--args", type=shlex.split, default=[], metavar="'FLAGS'", help="as --args='--seed 1'")
 
 
 def _declare_bench(parser: argparse.ArgumentParser) -> None:

@@ -1,9 +1,10 @@
-"""Cactus and scatter plots, as PNG images."""
+"""Cactus, scatter and scaling plots, as PNG images."""
 
 import io
 import math
 import warnings
 from collections.abc import Sequence
+from statistics import geometric_mean
 from typing import Any
 
 import matplotlib
@@ -88,6 +89,29 @@ def scatters(comparison: Comparison, baseline: str) -> bytes:
         handles, labels = axes.get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False)
         return _png(figure)
+
+
+def scaling_curves(speed_ups: dict[tuple[int, int], dict[str, float]]) -> bytes:
+    """`speed_ups` is by ranks and threads, and then by instance."""
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes = figure.subplots()
+    alone = {threads: found for (ranks, threads), found in speed_ups.items() if ranks == 1}
+    ranked = {ranks * threads: found for (ranks, threads), found in speed_ups.items() if ranks > 1}
+    for place, name in enumerate(alone[1]):
+        points = [found.get(name, math.nan) for found in alone.values()]
+        axes.plot(list(alone), points, color="0.8", label=None if place else "an instance")
+    for series, label, style in ((alone, "one rank", "o-"), (ranked, "ranks of 8", "x--")):
+        means = [geometric_mean(found.values()) for found in series.values()]
+        axes.plot(list(series), means, style, label=f"geometric mean, {label}")
+    axes.set_xscale("log", base=2)
+    axes.set_yscale("log", base=2)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.set(xlabel="threads", ylabel="speed-up of the longest thread's ticks")
+    axes.set_title("A simulation, which ignores memory bandwidth and the network", fontsize=10)
+    axes.legend(frameon=False)
+    axes.grid(alpha=0.3)
+    return _png(figure)
 
 
 def _frame(axes: Axes, span: tuple[float, float], time_limit: float) -> None:

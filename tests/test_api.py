@@ -60,14 +60,6 @@ def test_a_doubtful_file_warns(cnf):
         assert dsyrup.solve(cnf("1 0\n")).model == [1]
 
 
-@pytest.fixture
-def ctrl_c():
-    """A shell starts background jobs with SIGINT ignored."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
 def test_ctrl_c_raises_with_the_threads_joined(ctrl_c):
     before = set(threading.enumerate())
 

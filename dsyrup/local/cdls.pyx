@@ -14,7 +14,7 @@ from dsyrup.engine.solver cimport DORMANT, GARBAGE, STANDBY, UNKNOWN
 from dsyrup.engine.trail cimport backtrack
 from dsyrup.local.hybrid cimport Hybrid, decide_as_walker, descend, follow_trail, open_hybrid
 from dsyrup.local.walker cimport Walker, close_walker, open_walker, start_from, take_clause
-from dsyrup.support.native cimport NONE, u32
+from dsyrup.support.native cimport NONE, i64, u32
 
 cdef enum:
     SAMPLE = 8  # of the latest falsified clauses, for the next decision
@@ -57,11 +57,12 @@ cdef int decide_by_cdls(Solver* s) noexcept nogil:
     follow_trail(s, h)
     if s.stats.conflicts != h.conflicts:
         h.conflicts = s.stats.conflicts
+        # A long derivation disturbs the walker, which then needs longer to settle.
+        h.credit = s.config.cdls_minima * (1 + <i64>s.level * s.level // 100)
         backtrack(s, 0)
         return UNKNOWN
     if not s.level:
         take_new_clauses(s, h)
-        h.credit = s.config.cdls_minima
         descend(s, h, REWARD)
     return decide_as_walker(s, h, most_active_culprit(s, &h.walker))
 
@@ -69,4 +70,5 @@ cdef int decide_by_cdls(Solver* s) noexcept nogil:
 cdef void become_cdls(Solver* s) noexcept nogil:
     h = open_hybrid(s, True)
     h.compactions, h.arena_size = s.stats.compactions, s.arena.size
+    h.credit = s.config.cdls_minima
     s.decide = decide_by_cdls

@@ -38,19 +38,20 @@ cdef void follow_trail(Solver* s, Hybrid* h) noexcept nogil:
 cdef Lit descend(Solver* s, Hybrid* h, u32 reward) noexcept nogil:
     """Flip until a model or a minimum with no credit left, and return the best flip at that one.
 
-    A minimum is WalkSAT's: no flip within a falsified clause helps. Each costs one credit, and is
-    left by a random walk or by the least harmful flip. Each new best assignment earns the reward.
+    A minimum is WalkSAT's: no flip within a falsified clause helps. Each costs one credit, and each
+    new best assignment earns the reward. Flips are drawn as by probSAT, which favours descents.
     """
     w = &h.walker
     cdef Lit best, chance
-    cdef u32 free
+    cdef double total, weight
     while w.falsified_count and may_continue(s, NEVER):
         clause = w.falsified[random_below(&s.random, w.falsified_count)]
-        best, chance, free = NONE, NONE, 0
+        best, chance, total = NONE, NONE, 0
         for lit in literals_of(&w.formula, clause)[:size_of(&w.formula, clause)]:
             if not s.values[lit]:
-                free += 1
-                chance = chance if random_below(&s.random, free) else lit
+                weight = 1 / ((0.9 + w.breaks[lit >> 1]) * (0.9 + w.breaks[lit >> 1]))
+                total += weight
+                chance = lit if total * random_fraction(&s.random) <= weight else chance
                 if best == NONE or gain_of(w, lit) > gain_of(w, best):
                     best = lit
         s.stats.ticks += 3 + size_of(&w.formula, clause)
@@ -61,8 +62,7 @@ cdef Lit descend(Solver* s, Hybrid* h, u32 reward) noexcept nogil:
             if h.credit <= 0:
                 return best
             h.credit -= 1
-            best = chance if random_fraction(&s.random) < 0.5 else best
-        make_true(s, w, best)
+        make_true(s, w, chance)
         if w.falsified_count < w.fewest:
             save_best(s, w)
             h.credit += reward

@@ -6,6 +6,7 @@ are the others brought up to date and woken; the caller then waits, and so can t
 
 from __future__ import annotations
 
+import functools
 import os
 import queue
 import threading
@@ -26,11 +27,13 @@ if TYPE_CHECKING:
     from dsyrup.options import Options
 
     Allowance = tuple[int, int, int]  # conflicts, propagations and decisions; 0 for any number
+    Outcome = tuple[int, _core.Worker] | BaseException
     Orders = queue.SimpleQueue[Callable[[], None] | None]
 
 UNKNOWN, SAT, UNSAT = 0, 10, 20
 EASY_TICKS = 3_000_000
 BUFFER_BYTES = 4 * resources.MB
+SIGNAL_INTERVAL = 0.05  # seconds: a signal that another thread takes wakes no waiter
 UNLIMITED = (0, 0, 0)
 
 
@@ -61,7 +64,7 @@ class Member:
 
 
 class Ensemble:
-    """One call at a time; `pause` and `stop` may come from any thread."""
+    """One call at a time; `interrupt` and `stop` may come from any thread."""
 
     def __init__(self, options: Options) -> None:
         self.log = ClauseLog()
@@ -72,7 +75,7 @@ class Ensemble:
         self.model = b""
         self.core: list[int] = []
         self.interrupted = False
-        self._heeds_interrupt = False
+        self._heeds_interrupt = self._stopped = False
         self._shared_variables = -1
         self._threads: list[threading.Thread] = []
         self._posts: list[Orders] = []
@@ -122,11 +125,28 @@ class Ensemble:
         return status, (first, second, third)
 
     def _race(self, assumptions: bytes, allowance: Allowance) -> tuple[int, _core.Worker]:
-        self._assemble()
+        outcomes: list[Outcome] = []
+        try:
+            with self._changed:
+                if not self._stopped:
+                    self._assemble()
+                    self._wake(assumptions, allowance, outcomes)
+                while self._racing:
+                    self._changed.wait(SIGNAL_INTERVAL)
+        finally:
+            self._call_back()
+        for outcome in outcomes:
+            if isinstance(outcome, BaseException):
+                raise outcome
+        answers = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
+        if len({status for status, _ in answers}) > 1:
+            raise InternalError("internal error: two threads gave opposite answers")
+        return answers[0] if answers else (UNKNOWN, self.lead.worker)
+
+    def _wake(self, assumptions: bytes, allowance: Allowance, outcomes: list[Outcome]) -> None:
         size, variables = self.lead.size, self.lead.variables
         # Each gets an equal part, so that the call as a whole keeps to the allowance.
-        conflicts, *others = (-(-limit // len(self._posts)) for limit in allowance)
-        outcomes: list[tuple[int, _core.Worker] | BaseException] = []
+        conflicts, *others = (-(-limit // len(self.members)) for limit in allowance)
 
         def take_part(member: Member) -> None:
             try:
@@ -138,27 +158,16 @@ class Ensemble:
             with self._changed:
                 self._pause_all()
                 self._racing -= 1
-                self._changed.notify()
+                self._changed.notify_all()
 
         for member in self.members:
             member.worker.resume()
         if self.interrupted and self._heeds_interrupt:
-            return UNKNOWN, self.lead.worker
-        try:
-            with self._changed:
-                for member, orders in zip(self.members, self._posts, strict=False):
-                    self._racing += 1
-                    orders.put(lambda member=member: take_part(member))  # type: ignore[misc]
-                self._changed.wait_for(lambda: not self._racing)
-        finally:
-            self._call_back()
-        answers = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
-        for outcome in outcomes:
-            if isinstance(outcome, BaseException):
-                raise outcome
-        if len({status for status, _ in answers}) > 1:
-            raise InternalError("internal error: two threads gave opposite answers")
-        return answers[0] if answers else (UNKNOWN, self.lead.worker)
+            return
+        for member, orders in zip(self.members, self._posts, strict=True):
+            order = functools.partial(take_part, member)
+            self._racing += 1
+            orders.put(order)
 
     def _call_back(self) -> None:
         with self._changed:
@@ -200,12 +209,11 @@ class Ensemble:
 
     def stop(self) -> None:
         """For good. Memory goes with the last reference, which a call under way may hold."""
-        for member in self.members:
-            member.worker.stop()
         with self._changed:
-            if self._racing or self._process != os.getpid():
-                return
+            self._stopped = True
+            for member in self.members:
+                member.worker.stop()
             _dismiss(self._posts)
-            threads, self._threads, self._posts = self._threads, [], []
-        for thread in threads:
+            is_idle = not self._racing and self._process == os.getpid()
+        for thread in self._threads if is_idle else ():
             thread.join()

@@ -92,6 +92,8 @@ def job_statistics(
         "threads": max(rank.threads for rank in ranks),
         "total_threads": sum(rank.threads for rank in ranks),
         **_sums(per_rank, THREAD_KEYS + NETWORK_KEYS),
+        "longest_path_ticks": sum(engine["ticks"] for engine in preparation.counters[:1])
+        + max((thread["ticks"] for rank in ranks for thread in rank.counters), default=0),
         "median_delay_ms": _median_delay(ranks),
         "peak_memory_mb": max(rank["peak_memory_mb"] for rank in per_rank),
         **ranks[0].of_strategy,

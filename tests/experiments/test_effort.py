@@ -1,0 +1,23 @@
+from experiments import effort
+from experiments.cli import main
+from experiments.results import load_results
+from tests import formulas
+
+
+def test_scaling_compares_the_longest_threads(cnf, tmp_path, capsys):
+    path, out = cnf(formulas.random_ksat(4, 200, ratio=4.5)), tmp_path / "out"
+    flags = ["--threads", "4", "--ranks", "2", "--args=--tune=epoch_ticks=20000"]
+    assert main(["scaling", str(path), "--out", str(out), *flags]) == 0
+    found = effort.speed_ups(load_results(out))
+    assert list(found) == [(1, 1), (1, 4), (2, 8)]
+    assert 1 == found[1, 1][path.stem] < found[1, 4][path.stem] < found[2, 8][path.stem] < 16
+    assert "simulation" in capsys.readouterr().out
+    assert (out / "scaling.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_technique_that_settles_a_formula_shows_its_worth(cnf, tmp_path, monkeypatch):
+    monkeypatch.setattr(effort, "TECHNIQUES", {"parity": "parity=0", "lucky": "lucky=0"})
+    path, out = cnf(formulas.parity_graph(1, 60)), tmp_path / "out"
+    assert main(["techniques", str(path), "--out", str(out), "--million-ticks", "30"]) == 0
+    parity, lucky = effort.techniques_table(load_results(out)).rows
+    assert parity[3] > 5 > 1.1 > lucky[3]

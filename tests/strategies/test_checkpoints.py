@@ -1,0 +1,117 @@
+import dataclasses
+import signal
+from pathlib import Path
+
+import pytest
+
+import dsyrup
+from dsyrup.formats.checkpoint import MAGIC, read_checkpoint, write_checkpoint
+from tests import commands, formulas
+
+HARD = formulas.random_ksat(4, 200, ratio=4.5)
+HURRIED = {"eliminate_interval": 20, "probe_interval": 20}
+
+
+def stop_early(clauses, path, thousands=300, tuning=(), **options):
+    settings = {"tick_limit": thousands, **dict(tuning)}
+    return dsyrup.solve(clauses, threads=1, checkpoint=path, _tuning=settings, **options)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    assert stop_early(HARD, tmp_path / "saved").status is dsyrup.Status.UNKNOWN
+    return tmp_path / "saved"
+
+
+def test_resuming_spares_work(tmp_path):
+    whole = dsyrup.solve(HARD, threads=1).stats
+    stop_early(HARD, tmp_path / "saved", whole["ticks"] * 8 // 10_000)
+    resumed = dsyrup.solve(HARD, threads=1, resume=tmp_path / "saved")
+    assert resumed.status is dsyrup.Status.UNSAT
+    assert resumed.stats["conflicts"] < 0.7 * whole["conflicts"]
+
+
+def test_a_model_is_rebuilt_through_several_resumes(tmp_path):
+    circuit = formulas.multiplier_miter(4)[:-1]
+    clauses = circuit + [[lit + 500 * (1 if lit > 0 else -1) for lit in c] for c in HARD[:800]]
+    path, tuning = tmp_path / "saved", {**HURRIED, "preprocess": 0, "walk": 0}
+    lengths = []
+    for resume in (None, path, path):
+        assert stop_early(clauses, path, 20, tuning, resume=resume).status.name == "UNKNOWN"
+        lengths.append(len(read_checkpoint(str(path)).extension))
+    assert 0 < lengths[0] <= lengths[1] <= lengths[2]
+    assert formulas.satisfies(dsyrup.solve(clauses, threads=3, resume=path).model, clauses)
+
+
+def test_a_signal_saves_and_other_ranks_and_threads_resume(cnf, tmp_path):
+    path, formula = tmp_path / "saved", cnf(formulas.endless())
+    flags = ("--checkpoint", path, "--checkpoint-interval", 0.05)
+    with commands.started([*commands.launch(2), *commands.DSYRUP, formula, *flags]) as process:
+        commands.read_until(process, "checkpoint written")
+        first = path.read_bytes()
+        commands.rank_processes(process)[1].send_signal(signal.SIGTERM)
+        run = commands.finish(process)
+    assert (run.status, run.answers, run.stderr) == (0, ["s UNKNOWN"], "")
+    assert path.read_bytes() != first
+    run = commands.dsyrup(formula, "--resume", path, "-t2", "--time-limit", 1.5, ranks=3)
+    assert (run.status, run.answers, run.stderr) == (0, ["s UNKNOWN"], "")
+    assert sorted(file.name for file in tmp_path.iterdir()) == [formula.name, "saved"]
+
+
+def test_ranks_resume_to_an_answer(cnf, saved):
+    run = commands.dsyrup(cnf(HARD), "--resume", saved, "--tune=chunk_bytes=999", ranks=3)
+    assert (run.status, run.stderr) == (20, "")
+
+
+def test_a_checkpoint_of_version_1_opens():
+    """It was written by the first release that had them, from these clauses."""
+    path = Path(__file__).with_name("version-1.checkpoint")
+    clauses = formulas.random_ksat(7, 120, ratio=4.2)
+    assert formulas.satisfies(dsyrup.solve(clauses, resume=path).model, clauses)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda data: b"", "not a dsyrup checkpoint"),
+        (lambda data: b"p cnf 1 1\n" + data, "not a dsyrup checkpoint"),
+        (lambda data: data[:30], "cut short"),
+        (lambda data: data[:-1], "damaged: it has"),
+        (lambda data: data[:200] + bytes([data[200] ^ 1]) + data[201:], "checksum"),
+        (lambda data: MAGIC + b"\2" + data[len(MAGIC) + 1 :], "version 2"),
+    ],
+)
+def test_a_damaged_checkpoint_is_refused(saved, damage, cause):
+    saved.write_bytes(damage(saved.read_bytes()))
+    with pytest.raises(dsyrup.InputError, match=cause):
+        dsyrup.solve(HARD, resume=saved)
+
+
+@pytest.mark.parametrize("section", ["clauses", "lemmas", "kept", "names", "extension", "fixed"])
+def test_sections_that_do_not_fit_are_refused(saved, section):
+    checkpoint = read_checkpoint(str(saved))
+    spoilt = getattr(checkpoint, section)[:-4] + b"\xff\xff\xff\x7f"
+    with saved.open("wb") as file:
+        write_checkpoint(dataclasses.replace(checkpoint, **{section: spoilt}), file.write)
+    with pytest.raises(dsyrup.InputError, match="do not fit"):
+        dsyrup.solve(HARD, resume=saved)
+
+
+def test_other_refusals(saved, cnf, tmp_path):
+    with pytest.raises(dsyrup.InputError, match="another formula"):
+        dsyrup.solve(HARD[1:], resume=saved)
+    with pytest.raises(dsyrup.InputError, match="No such file"):
+        dsyrup.solve(HARD, resume=tmp_path / "missing")
+    with pytest.raises(dsyrup.OptionError, match="no proof"):
+        dsyrup.solve(HARD, resume=saved, proof=tmp_path / "proof")
+    with pytest.raises(dsyrup.OutputError, match="would overwrite"):
+        dsyrup.solve(HARD, resume=saved, stats_json=saved)
+    with pytest.raises(dsyrup.OutputError, match="would overwrite the input"):
+        dsyrup.solve(path := cnf(HARD), checkpoint=path)
+
+
+def test_a_stop_before_the_search_keeps_the_last_checkpoint(saved):
+    before = saved.read_bytes()
+    with pytest.warns(UserWarning, match="no checkpoint"):
+        dsyrup.solve(HARD, resume=saved, checkpoint=saved, time_limit=0)
+    assert saved.read_bytes() == before
