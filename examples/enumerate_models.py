@@ -7,7 +7,9 @@ import dsyrup
 
 
 def queens(size: int) -> list[list[int]]:
-    squares = {(row, column): row * size + column + 1 for row in range(size) for column in range(size)}
+    squares = {
+        (row, column): row * size + column + 1 for row in range(size) for column in range(size)
+    }
     clauses = [[squares[row, column] for column in range(size)] for row in range(size)]
     for (a, b), (c, d) in itertools.combinations(squares, 2):
         if a == c or b == d or abs(a - c) == abs(b - d):

@@ -18,6 +18,7 @@ TECHNIQUES = {
     "focused mode": "mode=2",
     "target phases and rephasing": "target=0",
     "local search": "walk=0",
+    "longer walks while they progress": "walk_on=0",
     "lucky assignments": "lucky=0",
     "middle tier": "middle_glue=0",
     "reason-side bumping": "bump_reasons=0",

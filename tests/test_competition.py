@@ -1,4 +1,4 @@
-"""The competition's five acceptance tests, through its entry file and a stand-in for its harness."""
+"""The competition's five acceptance tests, through its entry file and a stand-in harness."""
 
 import enum
 import importlib.util

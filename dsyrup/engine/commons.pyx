@@ -1,4 +1,4 @@
-"""The binary and ternary clauses of a large formula, held once for all the threads that borrow them.
+"""The binary and ternary clauses of a large formula, held once for the threads that borrow them.
 
 Watches move, so they cannot be shared. These clauses are listed under every one of their literals
 instead, and never change. A borrower owns only the longer clauses and what it learns, and so must

@@ -42,7 +42,9 @@ def read_formula(
     name = "<stdin>" if path is None else printable(os.fsdecode(path))
     descriptor = _open(path, name)
     try:
-        return _Reading(Parser(name, strict=strict, cubes=cubes), should_stop).parse(read_descriptor(descriptor))
+        return _Reading(Parser(name, strict=strict, cubes=cubes), should_stop).parse(
+            read_descriptor(descriptor)
+        )
     except Stopped:
         return None
     except OSError as error:

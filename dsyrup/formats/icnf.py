@@ -1,4 +1,4 @@
-"""iCNF: a formula's clauses under the header `p inccnf`, and then a line `a ... 0` for each cube."""
+"""iCNF: a formula's clauses under the header `p inccnf`, then a line `a ... 0` for each cube."""
 
 from __future__ import annotations
 

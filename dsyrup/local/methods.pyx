@@ -60,7 +60,7 @@ cdef inline Lit pick_probsat(Solver* s, const Walker* w, const Temper* t) noexce
 
 
 cdef inline Lit pick_walksat(Solver* s, const Walker* w) noexcept nogil:
-    """One that breaks nothing; or else the least harmful, or any (Selman, Kautz and Cohen, 1994)."""
+    """One that breaks nothing; else the least harmful, or any (Selman, Kautz and Cohen, 1994)."""
     cdef u32 clause = any_falsified(s, w), size = size_of(&w.formula, clause)
     cdef u32 least = NONE, ties = 0
     cdef Lit best = NONE
@@ -116,7 +116,7 @@ cdef inline Lit pick_novelty(Solver* s, const Walker* w, Temper* t) noexcept nog
 
 
 cdef inline Lit pick_greedily(Solver* s, const Walker* w, u32 tenure) noexcept nogil:
-    """The best flip in a sample of the falsified clauses, of those not made in the last `tenure`."""
+    """The best flip in a sample of the falsified clauses, of those not in the last `tenure`."""
     cdef u32 place = random_below(&s.random, w.falsified_count)
     cdef Lit best = NONE
     for _ in range(min(w.falsified_count, <u32>SAMPLE)):

@@ -13,8 +13,8 @@ PLACES = {
     "tree": ("dividing.tree", "Tree"),
     "cubes": ("dividing.cubes", "Cubes"),
     "local": ("local", "Local"),
-    "sathys": ("hybrids", "Hybrid"),
-    "cdls": ("hybrids", "Hybrid"),
+    "sathys": ("hybrids", "Sathys"),
+    "cdls": ("hybrids", "Cdls"),
 }
 
 

@@ -22,6 +22,9 @@ VARIANTS: list[dict[str, int]] = [
     {"mode": STABLE, "order": 1, "luby_unit": 256, "decay": 25},
     {"mode": FOCUSED, "phase": 0, "bump_reasons": 0, "vivify": 400},
 ]
+# The more threads there are, the sooner another would learn the same clause, so news must be fresh.
+MANY_THREADS = 4
+PROMPT_SHARING = {"export_glue": 6, "import_interval": 10}
 SIMPLIFICATIONS = ("preprocess", "probe_interval", "eliminate_interval")
 
 
@@ -47,6 +50,8 @@ def thread_configuration(
     lap, place = divmod(index, len(VARIANTS))
     if total > 1:
         config.update(VARIANTS[place])
+    if total >= MANY_THREADS:
+        config.update(PROMPT_SHARING)
     config["sweep_backwards"] = index % 2
     if lap:  # the cycles have coprime lengths, so the combinations are slow to repeat
         config["order"] = SHUFFLED

@@ -17,9 +17,14 @@ class Hybrid(Strategy):
         own = {"mode": STABLE, "luby_unit": 100, "target": 0, "order": SHUFFLED}
         return thread_configuration(self.session.options, number, total, own)
 
+
+class Sathys(Hybrid):
     def play(self, seat: Seat) -> Status:
-        if self.session.options.strategy == "sathys":
-            walking.use_sathys(seat.worker)
-        else:
-            walking.use_cdls(seat.worker)
+        walking.use_sathys(seat.worker)
+        return Status(seat.worker.run())
+
+
+class Cdls(Hybrid):
+    def play(self, seat: Seat) -> Status:
+        walking.use_cdls(seat.worker)
         return Status(seat.worker.run())

@@ -1,4 +1,4 @@
-"""Giving a rank's threads the formula: each a copy or, if it is large, its short clauses on loan."""
+"""Giving each thread the formula: a copy or, if it is large, its short clauses on loan."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Concurrent local search. After each try, two bandits choose how to fill and to search the next."""
+"""Concurrent local search. Two bandits choose how each try fills its assignment and searches."""
 
 from __future__ import annotations
 

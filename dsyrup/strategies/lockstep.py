@@ -15,6 +15,7 @@ from collections import deque
 from dsyrup.cluster.resources import MB
 from dsyrup.sharing import wire
 from dsyrup.sharing.node import NodeBuffer
+from dsyrup.strategies.configurations import MANY_THREADS
 from dsyrup.strategies.relay import Relay, export_rate
 
 TYPE_CHECKING = False
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 LARGEST_BUFFER = 4 * MB
 TICKS_PER_MICROSECOND = 50
+LONG_EPOCH = 4
 ANSWERED, ENDED = 1, 2  # flags in the first byte of a rank's message
 
 
@@ -42,6 +44,9 @@ class Lockstep(Relay):
         self._session = session
         self._lease = lease
         self._length = options.tuned("epoch_ticks")
+        # Short epochs pay with many threads, but a round over the network takes milliseconds.
+        if session.team.size > 1 or threads < MANY_THREADS:
+            self._length *= LONG_EPOCH
         self._lag = options.tuned("epoch_lag")
         size = min(int(options.buffer_size * MB), LARGEST_BUFFER)
         self._buffers = [NodeBuffer(size, variables, 1) for _ in range(threads)]

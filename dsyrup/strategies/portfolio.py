@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dsyrup.result import Status
+from dsyrup.strategies.catalogue import strategy_named
 from dsyrup.strategies.strategy import Strategy
 
 TYPE_CHECKING = False
@@ -10,17 +11,33 @@ if TYPE_CHECKING:
     from typing import Any
 
     from dsyrup.strategies.polarity import PolarityWatch
+    from dsyrup.strategies.preparation import Preparation
+    from dsyrup.strategies.proofs import Proof
     from dsyrup.strategies.relay import Relay
+    from dsyrup.strategies.session import Session
     from dsyrup.strategies.strategy import Seat
 
+GUESTS = (None, "local", "sathys", "cdls")
 SLICE_TICKS = 2_000_000  # between a thread's looks at its tick limit and the checkpoint's clock
 
 
 class Portfolio(Strategy):
-    lends = True
-    _polarity: PolarityWatch | None = None
+    def __init__(self, session: Session, proof: Proof, preparation: Preparation) -> None:
+        super().__init__(session, proof, preparation)
+        self._polarity: PolarityWatch | None = None
+        self._guest: Strategy | None = None
+        if name := GUESTS[session.options.tuned("guest")]:
+            self._guest = strategy_named(name)(session, proof, preparation)
+        self.lends = self._guest is None
+
+    def configuration(self, number: int, total: int) -> dict[str, int]:
+        if self._guest and 0 < number == total - 1:
+            return self._guest.configuration(number, total)
+        return super().configuration(number, total)
 
     def prepare(self, seats: list[Seat], relay: Relay) -> None:
+        if self._guest:
+            self._guest.prepare(seats, relay)
         if self.session.options.invert_polarity:
             from dsyrup.strategies.polarity import PolarityWatch
 
@@ -31,6 +48,8 @@ class Portfolio(Strategy):
         if keeper:
             keeper.warm_up(seat)
             keeper = keeper if keeper.is_fed_by(seat) else None
+        if self._guest and 0 < seat.number == seat.total - 1:
+            return self._guest.play(seat)
         limit = 1000 * self.session.options.tuned("tick_limit")
         conflicts = polarity.interval if polarity else 0
         ticks = min(limit or SLICE_TICKS, SLICE_TICKS) if keeper or limit else 0

@@ -1,6 +1,6 @@
 """Reading and simplifying, on rank 0, while the other ranks wait.
 
-If that takes a while and a core is spare, a forerunner searches the formula as it was read meanwhile.
+If that takes a while and a core is spare, a forerunner searches the formula as it was read.
 """
 
 from __future__ import annotations
@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     Reader = Callable[[Callable[[], bool]], Formula | None]
 
 REPORT_INTERVAL = 3  # seconds
-FORERUNNER_BYTES = 100  # that the simplifier and the forerunner take together, for each literal read
+FORERUNNER_BYTES = (
+    100  # that the simplifier and the forerunner take together, for each literal read
+)
 
 
 class Preparation:

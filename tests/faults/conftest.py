@@ -1,4 +1,4 @@
-"""The fault campaign. The suite runs a quick part; `make faults` runs it whole, and prints figures."""
+"""The fault campaign. The suite runs a quick part; `make faults` runs all, and prints figures."""
 
 import os
 

@@ -85,7 +85,7 @@ class Network:
 
     def write_shell(self, path):
         """A stand-in for ssh, which launchers call with a host and a command."""
-        cases = "".join(f'{name}) pid={pid};;\n' for name, pid in self._pids.items())
+        cases = "".join(f"{name}) pid={pid};;\n" for name, pid in self._pids.items())
         path.write_text(
             '#!/bin/sh\nwhile [ "${1#-}" != "$1" ]; do shift; done\n'
             f"case $1 in\n{cases}*) exit 1;;\nesac\nshift\n"

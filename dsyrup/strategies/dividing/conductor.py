@@ -25,7 +25,8 @@ def negation(cube: Iterable[int]) -> list[int]:
 
 
 class Conductor(Protocol):
-    refuted: bool
+    @property
+    def refuted(self) -> bool: ...
 
     def counts(self) -> dict[str, int]:
         """Of cubes: at least `open` and `closed`."""

@@ -1,9 +1,9 @@
 """SwarmSAT's queue of cubes (Lagniez, Szczepanski and Tabary, 2015), as rank 0 keeps it.
 
-Cubes also form a trie, which says when they are all refuted. A node is closed when it is refuted, or
-two opposite children are. Where all its children are closed without that, they did not cover it:
-the rest of it is queued, with their negations as forced literals. So UNSAT covers the whole formula,
-wherever the cubes came from.
+Cubes also form a trie, which says when they are all refuted. A node is closed when it is refuted,
+or two opposite children are. Where all its children are closed without that, they did not cover it:
+the rest of it is queued, with their negations as forced literals. So UNSAT covers the whole
+formula, wherever the cubes came from.
 """
 
 from __future__ import annotations

@@ -83,7 +83,7 @@ class Cubes(Dividing):
         if formula.cubes is not None and status is Status.UNSAT:
             self.session.report.comment("the answer covers the whole formula, not only the cubes")
         # A formula that was solved on the way needs no dividing.
-        made = self._made if status is Status.UNKNOWN else [()]
+        made: list[Cube] | None = self._made if status is Status.UNKNOWN else [()]
         if self._file and made is not None:
             with self._file.writing() as write:
                 write_icnf(formula, simplified.outer_cubes(made), write)

@@ -1,8 +1,8 @@
 """AmPharoS's tree (Audemard, Lagniez, Szczepanski and Tabary, 2016), as rank 0 keeps it.
 
 Its open leaves are the cubes that are left. Each branch also holds the literals that its cube is
-known to imply. Whatever is concluded here goes into the ledger, and follows by unit propagation from
-what the workers have certified.
+known to imply. Whatever is concluded here goes into the ledger, and follows by unit propagation
+from what the workers have certified.
 """
 
 from __future__ import annotations
@@ -79,7 +79,7 @@ class GuidingTree:
         """Each before its children."""
         branches = [] if self.refuted else [self._root]
         for branch in branches:
-            branches += [child for child in branch.children if not child.closed]  # noqa: B909
+            branches += [child for child in branch.children if not child.closed]
         return branches
 
     def enter(self, worker: int, cube: Cube) -> tuple[list[set[int]], int]:

@@ -47,7 +47,7 @@ class Uct:
                 break
         nodes = [self._root]
         for node in nodes:
-            nodes += node.children  # noqa: B909
+            nodes += node.children
         leaves = sorted((node for node in nodes if not node.children), key=lambda n: -n.average)
         return [leaf.cube for leaf in leaves[: (len(leaves) + 1) // 2]]
 
