@@ -186,6 +186,13 @@ class Options:
     def _refusal(self, name: str, reason: str) -> OptionError:
         return OptionError(printable(f"{self._name(name)} {reason}"))
 
+    def collective_settings(self) -> dict[str, object]:
+        """Ranks that differed in one of these would wait for one another for ever."""
+        settings = {name: getattr(self, name) for name in ("strategy", "exchange", "deterministic")}
+        for name in ("proof", "resume"):
+            settings[name] = getattr(self, name) is None
+        return {self._name(name): value for name, value in settings.items()}
+
     @property
     def cube_rule(self) -> CubeRule:
         return "allowed" if self.strategy == "cubes" else "refused"
@@ -208,6 +215,8 @@ class Options:
                 )
         if self.cuber == "uct" and self.cubing == "streaming":
             raise self._refusal("cubing", f"streaming cannot go with {self._name('cuber')} uct")
+        if self.bandit == "random" and self.epsilon is not None:
+            raise self._refusal("epsilon", f"cannot go with {self._name('bandit')} random")
         if self.deterministic and self.invert_polarity:
             raise self._refusal("invert_polarity", f"cannot go with {self._name('deterministic')}")
         if self.resume is not None and self.proof is not None:

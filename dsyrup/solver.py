@@ -152,7 +152,7 @@ class Solver:
         if self._in_call.locked():
             raise UsageError(BUSY)
         with self._in_call:
-            worker = ensemble.catch_up()
+            worker = ensemble.catch_up_unsimplified() if lits else ensemble.catch_up()
             holds, assigned = steering.consequences(worker, lits)
             if phase_saving:
                 steering.prefer(worker, assigned)

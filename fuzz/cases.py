@@ -110,7 +110,8 @@ def _adapt_options(rng: Random, options: dict[str, Any], scenario: str) -> dict[
         options = {key: options[key] for key in ("threads", "seed", "simplify")}
     if scenario == "local":
         bandit = rng.choice(("random", "mean", "ema", "ema-dynamic"))
-        return {**options, "strategy": "local", "bandit": bandit, "epsilon": rng.random()}
+        epsilon = None if bandit == "random" else rng.random()
+        return {**options, "strategy": "local", "bandit": bandit, "epsilon": epsilon}
     options["freeze_clauses"] = rng.random() < 0.15
     if scenario == "portfolio":
         options["invert_polarity"] = rng.random() < 0.2

@@ -12,7 +12,7 @@ from cpython.long cimport PyLong_AsLongAndOverflow
 from libc.stdlib cimport labs
 from libc.string cimport memset
 
-from dsyrup.support.native cimport Lit, u32
+from dsyrup.support.native cimport Lit, enlarge_block, is_mapped, obtain_zeroed, return_block, u32
 
 from dsyrup.formats.clauses import checked_literals
 
@@ -35,7 +35,8 @@ cdef inline bint are_plain_literals(object items):
 
 cdef class ClauseLog:
     cdef arrays.array words  # each clause as a size and literals
-    cdef arrays.array numbers  # by the user's variable: 1 + ours, or 0
+    cdef u32* numbers  # by the user's variable: 1 + ours, or 0. Untouched pages cost nothing
+    cdef size_t numbers_bytes
     cdef arrays.array names  # by our variable: the user's
     cdef readonly size_t clauses
     cdef readonly size_t size
@@ -43,25 +44,36 @@ cdef class ClauseLog:
     cdef readonly u32 largest
 
     def __cinit__(self):
-        self.words, self.numbers, self.names = array("I"), array("I", [0]), array("I")
+        self.words, self.names = array("I"), array("I")
+        self.numbers, self.numbers_bytes = <u32*>obtain_zeroed(64), 64
+        if self.numbers == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        return_block(self.numbers, self.numbers_bytes)
 
     cdef int reserve(self, u32 largest) except -1:
-        if largest > self.largest:
-            arrays.resize_smart(self.numbers, <size_t>largest + 1)
-            memset(self.numbers.data.as_uints + self.largest + 1, 0,
-                   (largest - self.largest) * sizeof(u32))
-            self.largest = largest
+        cdef size_t old_bytes = self.numbers_bytes, size = (<size_t>largest + 1) * sizeof(u32)
+        if size > old_bytes:
+            size = max(size, 2 * old_bytes)
+            grown = <char*>enlarge_block(self.numbers, old_bytes, size)
+            if grown == NULL:
+                raise MemoryError
+            if not is_mapped(size):
+                memset(grown + old_bytes, 0, size - old_bytes)
+            self.numbers, self.numbers_bytes = <u32*>grown, size
+        self.largest = max(self.largest, largest)
         return 0
 
     cdef inline Lit inner(self, long literal) except? 0:
         cdef u32 name = labs(literal)
         self.reserve(name)
-        if not self.numbers.data.as_uints[name]:
+        if not self.numbers[name]:
             arrays.resize_smart(self.names, self.variables + 1)
             self.names.data.as_uints[self.variables] = name
             self.variables += 1
-            self.numbers.data.as_uints[name] = self.variables
-        return 2 * (self.numbers.data.as_uints[name] - 1) + (literal < 0)
+            self.numbers[name] = self.variables
+        return 2 * (self.numbers[name] - 1) + (literal < 0)
 
     def add_clause(self, clause):
         if not are_plain_literals(clause):
@@ -126,7 +138,7 @@ cdef class ClauseLog:
 
     def signed_model(self, bytes model not None, u32 largest):
         cdef const char* value = model
-        cdef const u32* numbers = self.numbers.data.as_uints
+        cdef const u32* numbers = self.numbers
         cdef size_t known = len(model)  # others may have come since
         cdef long name
         return [name if 0 < numbers[name] <= known and value[numbers[name] - 1] else -name

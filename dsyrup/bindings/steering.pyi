@@ -8,6 +8,9 @@ def consequences(worker: Worker, assumptions: Iterable[int]) -> tuple[bool, dict
     They come in order, each with the number of assumptions that it took.
     """
 
+def keep_all_variables(worker: Worker) -> None:
+    """Restore those that were removed, and remove none from now on."""
+
 def prefer(worker: Worker, literals: Iterable[int] | bytes) -> None:
     """Make these the next phases of their variables, which are never eliminated afterwards."""
 

@@ -3,7 +3,7 @@
 from dsyrup._core cimport Work, Worker
 from dsyrup.engine.phases cimport preferred_literal
 from dsyrup.engine.propagate cimport propagate, propagate_root
-from dsyrup.engine.solver cimport FROZEN, UNKNOWN, UNSATISFIABLE, Solver
+from dsyrup.engine.solver cimport FROZEN, UNKNOWN, UNSATISFIABLE, Solver, keep_variables
 from dsyrup.engine.trail cimport assign_decision, backtrack, open_level
 from dsyrup.simplify.restore cimport restore_variables
 from dsyrup.support.memory cimport new_words, push
@@ -55,6 +55,17 @@ def consequences(Worker worker not None, assumptions):
         return True, {}
     found = {w.output.data[i]: w.output.data[i + 1] for i in range(0, w.output.size, 2)}
     return w.status == UNKNOWN, found
+
+
+cdef void keep_task(void* argument) noexcept nogil:
+    w = <Work*>argument
+    keep_variables(w.solver)
+    restore_variables(w.solver, <const Lit*>w.input, w.input_size)
+
+
+def keep_all_variables(Worker worker not None):
+    _packed = worker.take_assumptions(range(0, 2 * worker.work.variables, 2))
+    worker.perform(keep_task)
 
 
 cdef void prefer_task(void* argument) noexcept nogil:

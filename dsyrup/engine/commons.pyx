@@ -5,7 +5,7 @@ instead, and never change. A borrower owns only the longer clauses and what it l
 leave alone every technique that needs the whole formula.
 """
 
-from dsyrup.engine.solver cimport BINARY, Ternary, leave_if_abandoned, level_of
+from dsyrup.engine.solver cimport BINARY, Ternary, keep_variables, leave_if_abandoned, level_of
 from dsyrup.engine.trail cimport assign
 from dsyrup.support.memory cimport allocate, give_up
 from dsyrup.support.native cimport NONE, i8, u64
@@ -46,8 +46,8 @@ cdef void build_commons(Solver* builder, Commons* commons, const u32* words, siz
 cdef void borrow_commons(Solver* s, const Commons* commons) noexcept nogil:
     s.commons = commons
     s.spelled = <Ternary*>allocate(s.memory, s.variables * sizeof(Ternary))
-    s.config.substitute = s.config.congruence = s.config.sweep = 0
-    s.config.eliminate = s.config.walk = 0
+    s.config.walk = 0
+    keep_variables(s)
 
 
 cdef Clause* visit_commons(Solver* s, Lit falsified, u32 level) noexcept nogil:

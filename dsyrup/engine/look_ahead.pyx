@@ -22,6 +22,7 @@ from dsyrup.support.sort cimport sort_keys
 
 cdef enum:
     REFINEMENTS = 3
+    MAX_ROUNDS = 16  # over the candidates, while they keep failing
     LONGEST_WEIGHED = 8
 
 cdef double FAILED = -1
@@ -146,7 +147,9 @@ cdef bint look_ahead(Solver* s, Lookout* lookout, Lit* branch) noexcept nogil:
     cdef size_t known = NONE
     s.stats.look_aheads += 1
     branch[0] = NONE
-    while known != lookout.forced.size and may_continue(s, NEVER):
+    for _ in range(MAX_ROUNDS):
+        if known == lookout.forced.size or not may_continue(s, NEVER):
+            break
         if branch[0] == NONE or s.values[branch[0]]:
             choose_candidates(s, lookout)
         known, best, branch[0] = lookout.forced.size, -1, NONE

@@ -310,6 +310,11 @@ cdef inline u32 active_variables(const Solver* s) noexcept nogil:
     return s.variables - s.eliminated - s.recorded
 
 
+cdef inline void keep_variables(Solver* s) noexcept nogil:
+    """Switch off every technique that removes one."""
+    s.config.substitute = s.config.congruence = s.config.sweep = s.config.eliminate = 0
+
+
 cdef inline bint all_assigned(const Solver* s) noexcept nogil:
     return s.trail_size + s.eliminated == s.variables
 

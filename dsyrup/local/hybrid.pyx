@@ -6,7 +6,7 @@ are not flipped. Once the walker has a model, decisions follow it to the end wit
 
 from dsyrup.engine.decide cimport next_variable
 from dsyrup.engine.incidence cimport literals_of, size_of
-from dsyrup.engine.solver cimport SATISFIABLE, UNKNOWN, all_assigned, may_continue
+from dsyrup.engine.solver cimport SATISFIABLE, UNKNOWN, all_assigned, keep_variables, may_continue
 from dsyrup.engine.trail cimport assign_decision
 from dsyrup.local.walker cimport gain_of, holds, make_true, open_walker, save_best, start_from
 from dsyrup.support.memory cimport allocate
@@ -16,7 +16,7 @@ from dsyrup.support.random cimport random_below, random_fraction
 
 cdef Hybrid* open_hybrid(Solver* s, bint with_learnt) noexcept nogil:
     """At the root level. The walker's clauses stay valid only if no variable is removed."""
-    s.config.substitute = s.config.congruence = s.config.sweep = s.config.eliminate = 0
+    keep_variables(s)
     s.config.chrono = s.config.rephase = s.config.reuse_trail = 0
     s.limits.rephase = NEVER
     h = <Hybrid*>allocate(s.memory, sizeof(Hybrid))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import time
 
 from dsyrup.bindings import snapshot, steering
-from dsyrup.errors import OutputError
+from dsyrup.errors import OutputError, printable
 from dsyrup.formats.checkpoint import (
     Checkpoint,
     formula_digest,
@@ -60,6 +60,8 @@ class Keeper:
         options = self._session.options
         if options.checkpoint is not None:
             self._file = OutputFile(options.checkpoint, "checkpoint", durable=True)
+            if self._file.folder is None:
+                raise OutputError(f"{printable(options.checkpoint)}: a checkpoint must be a file")
         if options.resume is not None:
             self._resumed = read_checkpoint(options.resume)
 

@@ -6,6 +6,7 @@ are the others brought up to date and woken; the caller then waits, and so can t
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
 import queue
@@ -13,6 +14,7 @@ import threading
 import weakref
 
 from dsyrup import _core
+from dsyrup.bindings import steering
 from dsyrup.bindings.clause_log import ClauseLog
 from dsyrup.cluster import resources
 from dsyrup.errors import InternalError
@@ -44,9 +46,15 @@ def _serve(orders: Orders) -> None:
         del order
 
 
-def _dismiss(posts: list[Orders]) -> None:
-    for orders in posts:
+def _dismiss(posts: list[tuple[threading.Thread, Orders]]) -> None:
+    for _, orders in posts:
         orders.put(None)
+
+
+def _await(signals: queue.SimpleQueue[None]) -> None:
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return signals.get(timeout=SIGNAL_INTERVAL)
 
 
 class Member:
@@ -77,11 +85,11 @@ class Ensemble:
         self.interrupted = False
         self._heeds_interrupt = self._stopped = False
         self._shared_variables = -1
-        self._threads: list[threading.Thread] = []
-        self._posts: list[Orders] = []
+        self._posts: list[tuple[threading.Thread, Orders]] = []
         self._process = os.getpid()
-        self._racing = 0  # threads that have an order
-        self._changed = threading.Condition()
+        self._racing = False
+        self._lock = threading.RLock()  # no Condition: Ctrl-C can leave one of those locked
+        self._keeps_variables = False
 
     def catch_up(self) -> _core.Worker:
         """The first worker, with every clause so far."""
@@ -89,6 +97,14 @@ class Ensemble:
             self._call_back()
         self.lead.catch_up(self.log, self.log.size, self.log.variables)
         return self.lead.worker
+
+    def catch_up_unsimplified(self) -> _core.Worker:
+        """The same with every variable in place, as the user would expect of propagation."""
+        worker = self.catch_up()
+        if not self._keeps_variables:
+            steering.keep_all_variables(worker)
+            self._keeps_variables = True
+        return worker
 
     def solve(self, assumptions: bytes, allowance: Allowance | None) -> int:
         """Without an allowance, it also ignores interruptions."""
@@ -126,13 +142,12 @@ class Ensemble:
 
     def _race(self, assumptions: bytes, allowance: Allowance) -> tuple[int, _core.Worker]:
         outcomes: list[Outcome] = []
+        endings: queue.SimpleQueue[None] = queue.SimpleQueue()
         try:
-            with self._changed:
-                if not self._stopped:
-                    self._assemble()
-                    self._wake(assumptions, allowance, outcomes)
-                while self._racing:
-                    self._changed.wait(SIGNAL_INTERVAL)
+            with self._lock:
+                awake = not self._stopped and self._wake(assumptions, allowance, outcomes, endings)
+            if awake:
+                _await(endings)
         finally:
             self._call_back()
         for outcome in outcomes:
@@ -143,7 +158,14 @@ class Ensemble:
             raise InternalError("internal error: two threads gave opposite answers")
         return answers[0] if answers else (UNKNOWN, self.lead.worker)
 
-    def _wake(self, assumptions: bytes, allowance: Allowance, outcomes: list[Outcome]) -> None:
+    def _wake(
+        self,
+        assumptions: bytes,
+        allowance: Allowance,
+        outcomes: list[Outcome],
+        endings: queue.SimpleQueue[None],
+    ) -> bool:
+        self._assemble()
         size, variables = self.lead.size, self.lead.variables
         # Each gets an equal part, so that the call as a whole keeps to the allowance.
         conflicts, *others = (-(-limit // len(self.members)) for limit in allowance)
@@ -155,24 +177,39 @@ class Ensemble:
                     outcomes.append((status, member.worker))
             except BaseException as failure:
                 outcomes.append(failure)
-            with self._changed:
-                self._pause_all()
-                self._racing -= 1
-                self._changed.notify_all()
+            self._pause_all()
+            endings.put(None)
 
         for member in self.members:
             member.worker.resume()
         if self.interrupted and self._heeds_interrupt:
-            return
-        for member, orders in zip(self.members, self._posts, strict=True):
-            order = functools.partial(take_part, member)
-            self._racing += 1
-            orders.put(order)
+            return False
+        self._racing = True
+        for member, (_, orders) in zip(self.members, self._posts, strict=True):
+            orders.put(functools.partial(take_part, member))
+        return True
 
     def _call_back(self) -> None:
-        with self._changed:
-            self._pause_all()
-            self._changed.wait_for(lambda: not self._racing)
+        """Wait for an echo from each thread, which holds however far waking them had come."""
+        echoes: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._pause_all()
+        with self._lock:
+            posts = self._posts if self._racing and not self._stopped else []
+            for _, orders in posts:
+                orders.put(functools.partial(echoes.put, None))
+        for _ in posts:
+            _await(echoes)
+        self._racing = False
+
+    def _start_thread(self) -> None:
+        orders: Orders = queue.SimpleQueue()
+        post = (threading.Thread(target=_serve, args=(orders,), name="dsyrup", daemon=True), orders)
+        try:
+            post[0].start()
+            self._posts.append(post)
+        finally:
+            if post not in self._posts:  # it may be running all the same
+                orders.put(None)
 
     def _assemble(self) -> None:
         """Make the workers, their threads and their buffer, or whichever is missing."""
@@ -181,15 +218,11 @@ class Ensemble:
             total = options.threads or resources.share_cores([resources.Resources()], 0)
             self.members += [Member(options, index, total) for index in range(1, total)]
         if self._process != os.getpid():  # threads do not survive a fork
-            self._process, self._threads, self._posts = os.getpid(), [], []
+            self._process, self._posts = os.getpid(), []
         if not self._posts:
-            weakref.finalize(self, _dismiss, self._posts)
+            weakref.finalize(self, _dismiss, self._posts).atexit = False
         while len(self._posts) < len(self.members):
-            orders: Orders = queue.SimpleQueue()
-            thread = threading.Thread(target=_serve, args=(orders,), name="dsyrup", daemon=True)
-            thread.start()
-            self._threads.append(thread)
-            self._posts.append(orders)
+            self._start_thread()
         if len(self.members) > 1 and self._shared_variables < self.lead.variables:
             room = self.lead.variables + self.lead.variables // 2
             node = NodeBuffer(BUFFER_BYTES, room, len(self.members))
@@ -209,11 +242,11 @@ class Ensemble:
 
     def stop(self) -> None:
         """For good. Memory goes with the last reference, which a call under way may hold."""
-        with self._changed:
+        with self._lock:
             self._stopped = True
             for member in self.members:
                 member.worker.stop()
             _dismiss(self._posts)
-            is_idle = not self._racing and self._process == os.getpid()
-        for thread in self._threads if is_idle else ():
-            thread.join()
+        if not self._racing and self._process == os.getpid():
+            for thread, _ in self._posts:
+                thread.join()

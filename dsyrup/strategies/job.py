@@ -100,7 +100,7 @@ class Job:
                 self._race.take_formula(clauses, variables)
         except MemoryError as problem:
             session.note(problem)
-        if session.agree() and self._preparation.keeper:
+        if session.agree() and self._preparation.keeper:  # collective only when all resume
             self._preparation.keeper.distribute(simplified)
         return session.agree()
 

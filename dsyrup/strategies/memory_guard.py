@@ -45,6 +45,7 @@ class MemoryGuard:
         self._session = session
         self._running = dict(enumerate(workers))
         self._next_check = 0.0
+        self._promises_to_repeat = session.options.deterministic
 
     def lose(self, index: int) -> None:
         """A thread has ended for want of memory. Any thread may call this."""
@@ -64,6 +65,9 @@ class MemoryGuard:
         share = used_memory() / self._session.memory
         running = list(self._running.items())
         if share > ECONOMIZE_AT:
+            if self._promises_to_repeat:
+                self._promises_to_repeat = False
+                self._session.report.warn("memory is short: this run may not repeat", any_rank=True)
             for _, worker in running:
                 worker.economize()
         if running and share > (RETIRE_AT if len(running) > 1 else STOP_AT):

@@ -41,6 +41,8 @@ class Portfolio(Strategy):
         if self.session.options.invert_polarity:
             from dsyrup.strategies.polarity import PolarityWatch
 
+            if len(seats) == 1:
+                self.session.report.warn("a rank's only thread has none to invert its polarity for")
             self._polarity = PolarityWatch(self.session.options, len(seats))
 
     def play(self, seat: Seat) -> Status:

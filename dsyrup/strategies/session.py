@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 
 from dsyrup.cluster import resources
-from dsyrup.errors import Error, InternalError, printable
+from dsyrup.errors import Error, InternalError, OptionError, printable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,7 +54,11 @@ class Session:
         self.report = report
         self.failure: Error | None = None
         stopper.time_limit = options.time_limit
-        self.machines = team.all_gather(resources.Resources())
+        ranks = team.all_gather((resources.Resources(), options.collective_settings()))
+        self.machines = [machine for machine, _ in ranks]
+        for name, value in ranks[0][1].items():
+            if any(settings[name] != value for _, settings in ranks):
+                raise OptionError(f"{name} must be the same on every rank")
         self.threads = options.threads or resources.share_cores(self.machines, team.rank)
         self.memory = resources.share_memory(self.machines, team.rank)
         if options.memory_limit is not None:

@@ -36,25 +36,23 @@ class Simplified:
             raise InternalError(f"internal error: the model found falsifies clause {falsified + 1}")
         return chosen.tobytes()
 
-    def inner_cubes(self, literals: memoryview) -> list[tuple[int, ...]]:
+    def inner_cubes(self, literals: memoryview) -> Iterator[tuple[int, ...]]:
         """The user's cubes, whose variables were frozen, less those that are plainly false."""
         wanted = set(map(abs, literals))
         places = {name: i for i, name in enumerate(array("I", self.names)) if name in wanted}
         numbers = {place: number for number, place in enumerate(array("I", self.kept))}
-        cubes: list[tuple[int, ...]] = []
         cube: dict[int, None] = {}
         possible = True
         for literal in literals:
             place = places.get(abs(literal))  # None if it is in no clause, and so is free
             if not literal:
                 if possible and not any(lit ^ 1 in cube for lit in cube):
-                    cubes.append(tuple(cube))
+                    yield tuple(cube)
                 cube, possible = {}, True
             elif place in numbers:
                 cube[2 * numbers[place] + (literal < 0)] = None
             elif place is not None:
                 possible &= self.fixed[place] == (literal > 0)
-        return cubes
 
     def outer_cubes(self, cubes: list[tuple[int, ...]]) -> Iterator[list[int]]:
         names, kept = array("I", self.names), array("I", self.kept)

@@ -71,6 +71,15 @@ def test_an_error_on_one_rank_before_mpi_starts_ends_the_job(cnf, launcher):
     assert "rank 1: unrecognized arguments: --nonsense" in run.stderr
 
 
+def test_ranks_with_other_options_are_refused(cnf):
+    program = [*commands.DSYRUP, cnf([[1]])]
+    command = [*commands.launch(1), *program, ":", "-n", 1, *program, "--deterministic"]
+    with commands.started(command) as process:
+        run = commands.finish(process)
+    assert (run.status, run.answers, len(run.complaints)) == (2, [], 1)
+    assert "--deterministic must be the same" in run.stderr
+
+
 def test_a_launcher_that_does_not_match_the_library_is_refused(cnf):
     variables = commands.environment(SLURM_STEP_NUM_TASKS="4", SLURM_PROCID="0")
     run = commands.dsyrup(cnf([[1]]), env=variables)

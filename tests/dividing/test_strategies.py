@@ -1,8 +1,10 @@
+import contextlib
 import json
 
 import pytest
 
 import dsyrup
+from dsyrup.strategies.dividing.cubes import Conqueror
 from fuzz.proofs import check_proof
 from tests import commands, formulas
 
@@ -94,7 +96,24 @@ def test_refuted_cubes_do_not_refute_what_they_leave_out(tmp_path):
     endless = [[*clause, -9999] for clause in UNSAT] + formulas.endless()
     cubes = cubes_file(tmp_path, "c from a cuber\na 9999 1 0\n")
     result = dsyrup.solve(endless, cubes=cubes, only_cubes=True, **settings)
-    assert "do not cover" in result.stats["stop_reason"]
+    assert "not shown to cover" in result.stats["stop_reason"]
+
+
+def test_a_thread_lost_to_memory_gives_its_cubes_back(tmp_path, monkeypatch):
+    attack, losses = Conqueror._attack, [MemoryError()]
+
+    def fail_once(*arguments):
+        with contextlib.suppress(IndexError):
+            raise losses.pop()
+        return attack(*arguments)
+
+    monkeypatch.setattr(Conqueror, "_attack", fail_once)
+    clauses = [[*clause, -9999] for clause in UNSAT] + formulas.endless()
+    cubes = cubes_file(tmp_path, "a 9999 1 0\na 9999 -1 0\n")
+    settings = {"cubes": cubes, "only_cubes": True, "simplify": False, "time_limit": 100}
+    with pytest.warns(UserWarning, match="retires"):
+        stats = dsyrup.solve(clauses, strategy="cubes", threads=2, **settings).stats
+    assert "not shown to cover" in stats["stop_reason"]
 
 
 def test_a_long_cube_is_read_whole(cnf):

@@ -2,7 +2,9 @@
 
 import gc
 import os
+import random
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +13,7 @@ import psutil
 import pytest
 
 import dsyrup
-from tests import formulas
+from tests import commands, formulas
 
 
 def helpers():
@@ -68,6 +70,45 @@ def test_ctrl_c_leaves_the_solver_usable(ctrl_c):
         with pytest.raises(KeyboardInterrupt):
             solver.solve([9999])
         assert solver.solve([-9999])
+
+
+def test_an_exception_at_any_moment_leaves_no_thread_or_lock():
+    class AlarmError(Exception):
+        pass
+
+    def ring(*_):
+        raise AlarmError
+
+    inherited, alarms = signal.signal(signal.SIGVTALRM, ring), 0
+    clauses, rng = formulas.pigeonhole(5), random.Random(1)
+    try:
+        for _ in range(500):
+            with dsyrup.Solver(clauses, threads=3, _tuning={"easy_conflicts": 1}) as solver:
+                try:
+                    signal.setitimer(signal.ITIMER_VIRTUAL, rng.uniform(1e-6, 1e-3))
+                    solver.solve()
+                    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+                except AlarmError:
+                    alarms += 1
+                assert ThreadPoolExecutor(1).submit(solver.solve).result(60) is False
+    finally:
+        signal.signal(signal.SIGVTALRM, inherited)
+    for thread in helpers():
+        thread.join(60)
+    assert alarms
+    assert not helpers()
+
+
+def test_a_solver_works_in_an_exit_handler():
+    program = """if True:
+        import atexit, dsyrup
+        from tests import formulas
+        atexit.register(lambda: print(solver.solve_limited()))
+        solver = dsyrup.Solver(formulas.endless(), threads=2)
+        solver.conf_budget(1000)
+        solver.solve_limited()"""
+    with commands.started([sys.executable, "-c", program]) as process:
+        assert commands.finish(process).lines == ["None"]
 
 
 def test_a_second_call_is_refused_and_closing_ends_the_first():

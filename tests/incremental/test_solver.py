@@ -57,6 +57,14 @@ def test_removed_variables_come_back(as_assumptions):
         assert lead.statistics()["restored"] > 0
 
 
+def test_propagation_shows_variables_that_were_removed():
+    chain = [[-201, 202], [-202, 203], [-204, 205], [204, -205]]
+    hard = [[*clause, -200] for clause in formulas.pigeonhole(6)]
+    with dsyrup.Solver(chain + hard, threads=1, _tuning=HURRIED) as solver:
+        assert not solver.solve([200])
+        assert solver.propagate([201, 204]) == (True, [201, 202, 203, 204, 205])
+
+
 def test_every_kind_of_formula_and_literal():
     with dsyrup.Solver(CNF(from_clauses=[[1, 2]])) as solver:
         solver.append_formula(numpy.array([-1, 0, -2, 3, 0]))

@@ -41,7 +41,7 @@ def test_informed_fills_beat_a_random_one():
 
 @pytest.mark.parametrize("bandit", ["random", "mean", "ema", "ema-dynamic"])
 def test_it_plays_every_arm_and_never_refutes(bandit):
-    settings = {"bandit": bandit, "epsilon": 0.5, "simplify": False, "time_limit": 1}
+    settings = {"bandit": bandit, "simplify": False, "time_limit": 1}
     stats = dsyrup.solve(UNSAT, strategy="local", threads=2, **settings).stats
     assert (stats["status"], stats["conflicts"]) == ("UNKNOWN", 0)
     for kind, names in (("fill", FILLS), ("method", METHODS)):

@@ -102,6 +102,8 @@ def test_other_refusals(saved, cnf, tmp_path):
         dsyrup.solve(HARD[1:], resume=saved)
     with pytest.raises(dsyrup.InputError, match="No such file"):
         dsyrup.solve(HARD, resume=tmp_path / "missing")
+    with pytest.raises(dsyrup.OutputError, match="must be a file"):
+        dsyrup.solve(HARD, checkpoint="/dev/null")
     with pytest.raises(dsyrup.OptionError, match="no proof"):
         dsyrup.solve(HARD, resume=saved, proof=tmp_path / "proof")
     with pytest.raises(dsyrup.OutputError, match="would overwrite"):

@@ -9,6 +9,7 @@ formula, wherever the cubes came from.
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from dsyrup.bindings.dividing import Ledger
@@ -64,7 +65,7 @@ class CubeQueue:
 
     @property
     def exhausted(self) -> bool:
-        """Every cube is refuted, but they do not cover the formula."""
+        """Every cube is refuted, but the trie does not show that they cover the formula."""
         return self._root.finished and not self.refuted
 
     def counts(self) -> dict[str, int]:
@@ -83,14 +84,16 @@ class CubeQueue:
             path.append(node.children[lit])
         return None if path[-1].closed else path
 
-    def give(self, cubes: list[Cube]) -> None:
+    def give(self, cubes: Iterable[Cube]) -> None:
         """All the cubes from elsewhere, at once."""
-        for cube in dict.fromkeys(cubes):
-            if path := self._path(cube):
+        seen: set[Cube] = set()
+        for cube in cubes:
+            if cube not in seen and (path := self._path(cube)):
+                seen.add(cube)
                 path[-1].unfinished += not self._solves_the_rest
                 self._tasks.append(Task(cube))
                 self._counts["open"] += 1
-        if not cubes:
+        if not seen:
             self._finish((), [self._root])
 
     def exchange(self, news: News, held: int, wanted: int) -> list[Task] | bool:

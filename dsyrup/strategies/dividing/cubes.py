@@ -6,6 +6,7 @@ and each generation gets more conflicts, so a formula that look-ahead does not s
 
 from __future__ import annotations
 
+import itertools
 import time
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ from dsyrup.strategies.dividing.conductor import Cube, Dividing, negation
 from dsyrup.strategies.dividing.cube_queue import CubeQueue, News, Task
 from dsyrup.strategies.dividing.scout import Scout
 from dsyrup.strategies.dividing.uct import Uct
+from dsyrup.strategies.session import OUT_OF_MEMORY
 
 if TYPE_CHECKING:
     from dsyrup.strategies.relay import Relay
@@ -27,12 +29,12 @@ IDLE_CONFLICTS = 300  # on the whole formula, before a thread asks again
 BATCH_SECONDS = 0.05  # of work, to hide the wait for rank 0
 MOST_TASKS = 256
 CUBES_WRITTEN = "the cubes are written"
-NOT_COVERED = "the given cubes are refuted, but do not cover the formula"
+NOT_COVERED = "the given cubes are refuted, but were not shown to cover the formula"
 
 
 class Cubes(Dividing):
     _queue: CubeQueue | None = None
-    _given: list[Cube] | None = None
+    _cubes_are_given = False
     _made: list[Cube] | None = None
     _file: OutputFile | None = None
 
@@ -51,8 +53,9 @@ class Cubes(Dividing):
         assert formula and simplified
         self._queue = CubeQueue(ledger, total, not self.session.options.only_cubes)
         if formula.cubes is not None:
-            self._given = simplified.inner_cubes(formula.cubes)
-            self._queue.give(self._given)
+            self._cubes_are_given = True
+            cubes, stopper = simplified.inner_cubes(formula.cubes), self.session.stopper
+            self._queue.give(itertools.takewhile(lambda _: not stopper.due(), cubes))
         return self._queue
 
     def poll(self) -> bool:
@@ -63,28 +66,42 @@ class Cubes(Dividing):
     def play(self, seat: Seat) -> Status:
         if self.session.options.write_cubes is not None and seat.number:
             return Status.UNKNOWN
+        makes_cubes = seat.number == 0 and not self._cubes_are_given
         conqueror = Conqueror(self, seat)
-        if seat.number == 0 and self._given is None:
+        try:
+            return self._work(conqueror, seat, makes_cubes)
+        except MemoryError:
+            seat.worker.stop()
+            raise
+        finally:
+            if seat.worker.stopped:  # if the race goes on, then for want of memory
+                conqueror.give_everything_back()
+                if self._file:
+                    self.session.stopper.stop(OUT_OF_MEMORY)
+
+    def _work(self, conqueror: Conqueror, seat: Seat, makes_cubes: bool) -> Status:
+        if makes_cubes:
             status = conqueror.warm_up() if self.session.options.cuber == "uct" else Status.UNKNOWN
             if status is not Status.UNKNOWN:
                 return status
             if self._file:
                 cubes = conqueror.list_cubes()
-                self._made = None if seat.worker.stopped else cubes
-                self.session.stopper.stop(CUBES_WRITTEN)
+                if not seat.worker.stopped:
+                    self._made = cubes
+                    self.session.stopper.stop(CUBES_WRITTEN)
                 return Status.UNKNOWN
             conqueror.make_cubes()
         return conqueror.conquer()
 
     def conclude(self, status: Status) -> None:
         formula, simplified = self.preparation.formula, self.preparation.simplified
-        if not (formula and simplified):
-            return
-        if formula.cubes is not None and status is Status.UNSAT:
+        if formula and formula.cubes is not None and status is Status.UNSAT:
             self.session.report.comment("the answer covers the whole formula, not only the cubes")
         # A formula that was solved on the way needs no dividing.
         made: list[Cube] | None = self._made if status is Status.UNKNOWN else [()]
-        if self._file and made is not None:
+        if self._file and (made is None or formula is None or simplified is None):
+            self.session.report.warn("no cubes were written: the run was stopped first")
+        elif self._file and made is not None and formula and simplified:
             with self._file.writing() as write:
                 write_icnf(formula, simplified.outer_cubes(made), write)
 
@@ -96,12 +113,16 @@ class Conqueror:
         self._strategy = strategy
         self._options = strategy.session.options
         self._worker = seat.worker
+        self._held: list[Task] = []
         self._splitter = Splitter(seat.worker, False)
         self._scout = Scout(self._splitter, *map(self._options.tuned, ("cut_off", "cut_drop")))
         self._seconds = 1.0 if self._options.cubing_time is None else self._options.cubing_time
 
     def _tell(self, method: str, *arguments: object) -> None:
         self._strategy.consult(self._splitter, method, *arguments)
+
+    def give_everything_back(self) -> None:
+        self._tell("exchange", News(given_back=self._held), len(self._held), 0)
 
     def warm_up(self) -> Status:
         """UCT chooses variables by their activity."""
@@ -119,6 +140,7 @@ class Conqueror:
         return cubes
 
     def make_cubes(self) -> None:
+        self._held = [Task(())]
         if self._options.cuber == "uct":
             self._tell("give", self.list_cubes())
         else:
@@ -135,6 +157,7 @@ class Conqueror:
             tasks = self._strategy.consult(self._splitter, "exchange", news, held, wanted)
             if tasks is None or tasks is True:
                 return Status.UNSAT if tasks else Status.UNKNOWN
+            self._held = tasks
             news, held, started = News(), len(tasks), time.monotonic()
             if not tasks:
                 idle = min(IDLE_CONFLICTS, self._options.tuned("cube_conflicts"))
