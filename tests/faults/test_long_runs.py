@@ -1,6 +1,5 @@
 import time
 
-import psutil
 import pytest
 
 from tests import commands, formulas
@@ -42,16 +41,16 @@ def test_a_paused_rank_stalls_nobody(cnf, launcher, scale):
 def test_memory_levels_off(cnf, scale):
     if scale(True, False):
         pytest.skip("only in the full campaign")
-    flags = ["-q", "-t1", "--time-limit", 1210, cnf(formulas.endless())]
+    flags = ["-t1", cnf(SHARING_MUCH)]
     with commands.started([*commands.launch(2), *commands.DSYRUP, *flags]) as process:
-        peaks = []
-        for _ in range(10):
-            sizes = []
-            for _ in range(120):
-                time.sleep(1)
-                members = psutil.Process(process.pid).children(recursive=True)
-                sizes.append(max(member.memory_info().rss for member in members))
-            peaks.append(max(sizes) // MB)
-        assert commands.finish(process).answers == ["s UNKNOWN"]
-    print(f"\nlargest rank in MB, every two minutes: {peaks}")
+        commands.read_until(process, "conflicts/s")
+        ranks, started, peaks = commands.rank_processes(process), time.monotonic(), [0] * 10
+        while (period := int(time.monotonic() - started) // 120) < len(peaks):
+            sizes = (rank.memory_info().rss // MB for rank in ranks.values())
+            peaks[period] = max(peaks[period], *sizes)
+            time.sleep(1)
+        ranks[0].terminate()
+        run = commands.finish(process)
+    print(f"\nlargest rank in MB, every two minutes: {peaks}", *run.lines[-3:-1], sep="\n")
+    assert run.answers == ["s UNKNOWN"]
     assert peaks[-1] < 1.3 * peaks[4]
