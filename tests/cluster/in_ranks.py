@@ -161,6 +161,6 @@ def test_one_ranks_bad_option_is_raised_on_all():
 
 def test_a_fault_in_one_ranks_thread_is_raised_on_all(monkeypatch):
     if WORLD.rank == 1:
-        monkeypatch.setattr("dsyrup.strategies.portfolio.Portfolio._load_and_run", None)
+        monkeypatch.setattr("dsyrup.strategies.portfolio.Portfolio.play", None)
     with pytest.raises(dsyrup.InternalError, match="rank 1"):
         dsyrup.solve(formulas.endless(), comm=WORLD, threads=1)

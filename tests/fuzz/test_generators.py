@@ -41,7 +41,7 @@ def test_cases_and_parser_inputs_depend_only_on_the_seed() -> None:
 def test_cases_are_valid_and_balanced() -> None:
     cases = [make_case(seed, SPACE) for seed in range(200)]
     for options in (case.options for case in cases):
-        assert options["exchange"] != "pure" or options["threads"] == 1
+        assert options.get("exchange") != "pure" or options["threads"] == 1
         assert "topology" not in options or options["exchange"] in ("full", "pure")
     assert {case.ranks for case in cases} == {1, 2, 3, 4}
     assert 60 < sum(reference_status(case.clauses) == "SAT" for case in cases) < 140
