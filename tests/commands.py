@@ -33,6 +33,8 @@ def launch(ranks, launcher="own"):
         return []
     if not LAUNCHERS[launcher]:
         pytest.skip("there is no mpiexec")
+    if "tsan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("MPI does not start under ThreadSanitizer")
     return [LAUNCHERS[launcher], "-n", str(ranks)]
 
 

@@ -69,6 +69,7 @@ def test_the_hybrids_refute_with_a_proof(tmp_path, strategy, threads):
     assert check_proof(clauses, tmp_path / "proof", binary=True) is None
 
 
+@pytest.mark.unsanitized  # one thread, and slow there
 @pytest.mark.parametrize(("walk_on", "status"), [(15, "SAT"), (0, "UNKNOWN")])
 def test_the_portfolio_walks_on_while_it_makes_progress(walk_on, status):
     tuning = {"walk_on": walk_on, "tick_limit": 100_000}
