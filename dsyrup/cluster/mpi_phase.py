@@ -22,17 +22,17 @@ class MpiPhase(Phase):
         self._lock = lock
         with lock:  # search threads may already be sending
             self._peers = range(1, comm.size) if comm.rank == 0 else range(1)
-            self._first = comm.Irecv(bytearray(), MPI.ANY_SOURCE, END_TAG)
+            # By name: on a lossy network, MPICH over UCX has left an ANY_SOURCE receive unmatched.
+            self._receives = [comm.Irecv(bytearray(), peer, END_TAG) for peer in self._peers]
         self._sends: list[MPI.Request] = []
 
     def ended_elsewhere(self) -> bool:
         with self._lock:
-            return self._first.Test()
+            return MPI.Request.Testany(self._receives)[0] != MPI.UNDEFINED
 
     def end(self) -> None:
         with self._lock:
             self._sends = [self._comm.Isend(b"", peer, END_TAG) for peer in self._peers]
 
     def close(self) -> None:
-        others = [self._comm.Irecv(bytearray(), MPI.ANY_SOURCE, END_TAG) for _ in self._peers[1:]]
-        wait(self._first, *others, *self._sends)
+        wait(*self._receives, *self._sends)
