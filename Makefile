@@ -55,7 +55,7 @@ sanitize: address thread
 	cd build/thread && LD_PRELOAD=$(call library,tsan) \
 		TSAN_OPTIONS=halt_on_error=1 $(BIN)/python -m pytest -m 'not unsanitized' $(SHARING_TESTS)
 
-# About half an hour. Its hosts need root, for network namespaces.
+# About 45 minutes. Its hosts need root, for network namespaces.
 faults: build $(VENV)/.dev
 	DSYRUP_FAULTS=full $(BIN)/python -m pytest -qs $(PYTEST_FLAGS) tests/faults
 

@@ -39,7 +39,7 @@ def _easy_assumptions(variables: int) -> list[list[int]]:
 
 def output_by_output(solver: Any) -> list[bool]:
     circuit = Circuit()
-    a, b = ([circuit.wire() for _ in range(11)] for _ in range(2))
+    a, b = ([circuit.wire() for _ in range(10)] for _ in range(2))
     pairs = zip(circuit.multiply(a, b), circuit.multiply(b, a), strict=True)
     differences = [circuit.differ(*pair) for pair in pairs]
     solver.append_formula(circuit.clauses)
@@ -47,7 +47,7 @@ def output_by_output(solver: Any) -> list[bool]:
 
 
 def falling_bound(solver: Any) -> list[bool]:
-    rng, vertices = Random(1), 80
+    rng, vertices = Random(1), 70
     solver.append_formula([rng.sample(range(1, vertices + 1), 2) for _ in range(4 * vertices)])
     with ITotalizer(range(1, vertices + 1), ubound=vertices) as count:
         solver.append_formula(count.cnf.clauses)
@@ -67,17 +67,17 @@ def clauses_until_unsat(solver: Any) -> list[bool]:
 
 
 def selected_clauses(solver: Any) -> list[bool]:
-    rng, selectors = Random(1), list(range(201, 1101))
-    solver.append_formula([[*_literals(rng, 200, 3), -selector] for selector in selectors])
+    rng, selectors = Random(1), list(range(171, 971))
+    solver.append_formula([[*_literals(rng, 170, 3), -selector] for selector in selectors])
     return [solver.solve(selectors[dropped:]) for dropped in range(40)]
 
 
 SEQUENCES: dict[str, Callable[[Any], list[bool]]] = {
     **{f"10,000 easy calls, {n} variables": functools.partial(easy_calls, n) for n in (20, 1000)},
-    "11-bit multipliers, output by output": output_by_output,
+    "10-bit multipliers, output by output": output_by_output,
     "least vertex cover, by a falling bound": falling_bound,
     "random clauses until unsatisfiable": clauses_until_unsat,
-    "900 selectors, dropped one by one": selected_clauses,
+    "800 selectors, dropped one by one": selected_clauses,
 }
 
 
