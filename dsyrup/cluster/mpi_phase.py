@@ -28,7 +28,8 @@ class MpiPhase(Phase):
 
     def ended_elsewhere(self) -> bool:
         with self._lock:
-            return MPI.Request.Testany(self._receives)[0] != MPI.UNDEFINED
+            MPI.Request.Testany(self._receives)
+        return not all(self._receives)  # a completed request is null
 
     def end(self) -> None:
         with self._lock:
