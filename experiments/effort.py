@@ -33,8 +33,10 @@ TECHNIQUES = {
     "subsumption": "subsume=0",
     "elimination": "eliminate=0",
     "gates in elimination": "gates=0",
+    "bound on the resolvents' length": "elimination_growth=0",
     "congruence closure": "congruence=0",
     "sweeping": "sweep=0",
+    "wide neighbourhoods in sweeping": "sweep_wide=0",
     "variable addition": "factor=0",
     "parity reasoning": "parity=0",
 }

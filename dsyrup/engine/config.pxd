@@ -68,12 +68,14 @@ cdef struct Config:
     u32 parity
     u32 sweep
     u32 sweep_clauses
+    u32 sweep_wide
     u32 sweep_backwards
     u32 subsume
     u32 eliminate
     u32 eliminate_interval
     u32 elimination_rounds
     u32 elimination_bound
+    u32 elimination_growth
     u32 gates
     u32 factor
     u32 factor_gain

@@ -52,10 +52,12 @@ cdef struct Statistics:
     u64 parity_refutations
     u64 sweep_centres
     u64 swept
+    u64 swept_widely
     u64 subsumed
     u64 strengthened
     u64 eliminations
     u64 eliminated
+    u64 overlong_eliminations
     u64 restored
     u64 gates
     u64 added_variables

@@ -2,6 +2,8 @@
 
 A variable goes if its resolvents outnumber its clauses by no more than a bound. The bound starts
 at zero and doubles whenever nothing more fits (Nabeshima, Iwanuma and Inoue, GlueMiniSat, 2015).
+Their total length is bounded too: trading short clauses for long ones weakens propagation, and
+hides the at-most-one constraints that variable addition looks for.
 """
 
 from dsyrup.engine.arena cimport clause_at, set_marks
@@ -17,11 +19,12 @@ from dsyrup.simplify.removal cimport remove_variable
 from dsyrup.simplify.subsume cimport subsume_with_added, subsume_with_fresh
 from dsyrup.support.heap cimport Heap, free_heap, heap_insert, heap_pop, new_heap, set_score
 from dsyrup.support.memory cimport Words, free_words, new_words, pop, push
-from dsyrup.support.native cimport Lit, i64, u32
+from dsyrup.support.native cimport NEVER, Lit, i64, u32
 
 cdef enum:
     MAX_OCCURRENCES = 2000
     MAX_RESOLVENT = 100
+    WORDS_PER_EXTRA_CLAUSE = 10
     TICKS_PER_VARIABLE = 500  # that it is worth spending
 
 
@@ -43,8 +46,19 @@ cdef inline u32 append_resolvent(Solver* s, Words* out, const Clause* marked, co
     return out.data[start]
 
 
+cdef u64 room_for_resolvents(const Solver* s, u32 var) noexcept nogil:
+    """In words: one for each clause, and one for each literal."""
+    cdef u64 words = 0
+    if not s.config.elimination_growth:
+        return NEVER
+    for lit in range(2 * var, 2 * var + 2):
+        for i in range(s.watches[lit].size):
+            words += 1 + clause_at(s, s.watches[lit].data[i].ref).size
+    return words * s.config.elimination_growth // 100 + WORDS_PER_EXTRA_CLAUSE * s.elimination_bound
+
+
 cdef bint collect_resolvents(Solver* s, u32 var, bint defined, Words* out) noexcept nogil:
-    """False if there are too many, or one is too long."""
+    """False if there are too many, or they are too long."""
     positive, negative = &s.watches[2 * var], &s.watches[2 * var + 1]
     cdef i64 allowed = <i64>positive.size + negative.size + s.elimination_bound
     out.size = 0
@@ -64,6 +78,9 @@ cdef bint collect_resolvents(Solver* s, u32 var, bint defined, Words* out) noexc
         set_marks(s, first.lits, first.size, 0)
         if allowed < 0:
             return False
+    if out.size > room_for_resolvents(s, var):
+        s.stats.overlong_eliminations += 1
+        return False
     return True
 
 

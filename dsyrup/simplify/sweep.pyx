@@ -2,14 +2,17 @@
 
 A small solver finds the literals that the clauses around a variable fix, or make equal. They are
 substituted at once and their surroundings are tried next, so that a chain of equalities is followed
-through a circuit.
+through a circuit. Narrow neighbourhoods are cheap, but circuits that agree only every few layers
+need wide ones. Each kind has its own budget, which its results extend.
 """
 
 from dsyrup.engine.arena cimport clause_at
 from dsyrup.engine.clauses cimport resolve_alias
 from dsyrup.engine.effort cimport Budget, new_budget, reward
 from dsyrup.engine.exporting cimport export_clause
-from dsyrup.engine.solver cimport FROZEN, SWEPT, is_active, may_continue
+from dsyrup.engine.solver cimport (
+    FROZEN, SWEPT, active_variables, is_active, may_continue, search_ticks,
+)
 from dsyrup.engine.trail cimport assign_unit, refute
 from dsyrup.simplify.neighbourhood cimport (
     Neighbourhood, centre_on, close_neighbourhood, log_lemmas, open_neighbourhood, outer_literal,
@@ -26,6 +29,7 @@ from dsyrup.support.native cimport Lit, u32
 cdef enum:
     MAX_OCCURRENCES = 200
     TICKS_PER_VARIABLE = 15000  # that it is worth spending
+    STAKE = 150000000  # in ticks: with the run so far, the most that removing them all is worth
 
 
 cdef struct Sweeper:
@@ -69,10 +73,10 @@ cdef void adopt_equality(Sweeper* w, Lit inner_first, Lit inner_second) noexcept
         export_clause(s, pair, 2, 1)
 
 
-cdef void sweep_around(Sweeper* w, u32 centre, u64 tick_limit) noexcept nogil:
+cdef void sweep_around(Sweeper* w, u32 centre, u32 clauses, u64 tick_limit) noexcept nogil:
     s = w.occurrences.solver
     s.stats.sweep_centres += 1
-    centre_on(&w.near, centre, s.config.sweep_clauses << min(s.sweep_rounds, 4u))
+    centre_on(&w.near, centre, clauses)
     # Those near the centre would see much the same clauses.
     for var in w.near.variables.data[:1 + w.near.variables.size // 8]:
         s.flags[var] |= SWEPT
@@ -99,28 +103,56 @@ cdef inline bint is_candidate(const Occurrences* o, u32 var) noexcept nogil:
             and positive and negative and positive + negative <= MAX_OCCURRENCES)
 
 
-cdef void sweep(Solver* s, u64 tick_limit) noexcept nogil:
-    cdef Sweeper w
-    cdef u64 ticks = tick_limit - s.stats.ticks
+cdef void list_candidates(Sweeper* w) noexcept nogil:
+    s = w.occurrences.solver
     cdef u32 var
-    open_occurrences(s, &w.occurrences)
-    open_neighbourhood(&w.near, &w.occurrences)
-    w.agenda = w.pairs = w.replaced = new_words(s.memory)
     for i in range(s.variables):  # neighbouring threads start at opposite ends
         var = i if s.config.sweep_backwards else s.variables - 1 - i
         if is_candidate(&w.occurrences, var):
             push(&w.agenda, var)
-    cdef Budget budget = new_budget(s, ticks)
+
+
+cdef void sweep_while_it_pays(Sweeper* w, u32 clauses, Budget budget, u64 worth) noexcept nogil:
+    """Each variable that goes earns `worth` more ticks."""
+    s = w.occurrences.solver
+    if not w.agenda.size:
+        list_candidates(w)
     while w.agenda.size and may_continue(s, budget.limit):
         var = pop(&w.agenda)
         if is_candidate(&w.occurrences, var):
-            swept = s.stats.swept
-            sweep_around(&w, var, budget.limit)
-            reward(&budget, TICKS_PER_VARIABLE * (s.stats.swept - swept))
+            before = s.stats.swept
+            sweep_around(w, var, clauses, budget.limit)
+            reward(&budget, worth * (s.stats.swept - before))
     if not w.agenda.size:  # the next round looks further
         s.sweep_rounds += 1
-        for var in range(s.variables):
-            s.flags[var] &= ~SWEPT
+        for i in range(s.variables):
+            s.flags[i] &= ~SWEPT
+
+
+cdef void sweep_widely(Sweeper* w, u64 ticks) noexcept nogil:
+    s = w.occurrences.solver
+    # With much of the formula in it, a neighbourhood is as hard as the formula.
+    cdef u32 clauses = min(s.config.sweep_clauses * s.config.sweep_wide, s.irredundant // 3)
+    cdef u64 stake = STAKE + search_ticks(s)
+    cdef u64 worth = min(stake // (active_variables(s) + 1), <u64>TICKS_PER_VARIABLE)
+    cdef u64 before = s.stats.swept
+    cdef Budget budget = new_budget(s, ticks)
+    if s.stats.conflicts:  # before the search, other cores would be waiting
+        budget.ceiling += stake
+    if clauses > s.config.sweep_clauses:
+        sweep_while_it_pays(w, clauses, budget, worth)
+    s.stats.swept_widely += s.stats.swept - before
+
+
+cdef void sweep(Solver* s, u64 tick_limit) noexcept nogil:
+    cdef Sweeper w
+    cdef u64 ticks = (tick_limit - s.stats.ticks) // 2
+    open_occurrences(s, &w.occurrences)
+    open_neighbourhood(&w.near, &w.occurrences)
+    w.agenda = w.pairs = w.replaced = new_words(s.memory)
+    cdef u32 narrow = s.config.sweep_clauses << min(s.sweep_rounds, 4u)
+    sweep_while_it_pays(&w, narrow, new_budget(s, ticks), TICKS_PER_VARIABLE)
+    sweep_widely(&w, ticks)
     free_words(&w.agenda)
     free_words(&w.pairs)
     free_words(&w.replaced)

@@ -24,6 +24,7 @@ CASES = [
     ("strengthened", ["eliminate", "subsume"], [*NOISE, [1, 2, 3], [1, 2, -3, 4]]),
     ("eliminated", ["eliminate"], formulas.multiplier_miter(4)),
     ("gates", ["eliminate"], formulas.multiplier_miter(4)),
+    ("overlong_eliminations", ["eliminate"], formulas.pigeonhole(8)),
     ("added_variables", ["factor"], formulas.pigeonhole(6)),
 ]
 
@@ -51,6 +52,15 @@ def test_a_miter_of_two_copies_needs_no_search():
     result = dsyrup.solve(clauses, threads=1, time_limit=60, _tuning={"sweep": 0})
     assert result.status is dsyrup.Status.UNSAT
     assert result.stats["conflicts"] == 0
+
+
+@pytest.mark.parametrize("wide", [0, 200])
+def test_wide_neighbourhoods_find_what_narrow_ones_cannot_see(wide, tmp_path):
+    clauses, proof = formulas.multiplier_miter(6, swapped=False), tmp_path / "proof"
+    tuning = {**only("sweep"), "sweep_clauses": 2, "sweep_wide": wide, "probe_interval": 0}
+    result = dsyrup.solve(clauses, threads=1, proof=proof, _tuning=tuning)
+    assert check_proof(clauses, proof, binary=True) is None
+    assert (result.stats["counters"]["swept_widely"] > 20) == bool(wide)
 
 
 @pytest.mark.parametrize("odd", [True, False])
