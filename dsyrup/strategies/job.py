@@ -12,7 +12,7 @@ from dsyrup.strategies.catalogue import strategy_named
 from dsyrup.strategies.preparation import Preparation
 from dsyrup.strategies.proofs import Proof
 from dsyrup.strategies.race import Race
-from dsyrup.strategies.statistics import job_statistics
+from dsyrup.strategies.statistics import job_statistics, write_statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -136,9 +136,6 @@ class Job:
         self._strategy.conclude(self._status)
         stats = job_statistics(self._session, self._status, self._preparation, self._ranks)
         if self._statistics_file:
-            import json
-
-            with self._statistics_file.writing() as write:
-                write(json.dumps(stats, indent=2).encode() + b"\n")
+            write_statistics(self._session, self._statistics_file, stats)
         variables = formula.variables if formula else 0
         self._result = Result(self._status, stats, variables, true_variables)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
+    from dsyrup.formats.output_file import OutputFile
     from dsyrup.result import Status
     from dsyrup.strategies.preparation import Preparation
     from dsyrup.strategies.relay import Relay
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from dsyrup.strategies.strategy import Strategy
 
 FORMAT_VERSION = 1
+READER_SECONDS = 0.5  # that a pipe's reader gets even after a signal
 THREAD_KEYS = (
     *("conflicts", "decisions", "propagations", "restarts", "ticks"),
     *("exported", "imported", "imported_literals", "promoted", "useful", "dropped"),
@@ -100,3 +102,23 @@ def job_statistics(
         "per_rank": per_rank,
         "counters": _sums(engines, _core.COUNTERS),
     }
+
+
+class _NoReaderError(Exception):
+    pass
+
+
+def write_statistics(session: Session, file: OutputFile, stats: dict[str, Any]) -> None:
+    import json
+
+    deadline = session.stopper.elapsed() + READER_SECONDS
+
+    def check() -> None:
+        if session.stopper.interrupted and session.stopper.elapsed() > deadline:
+            raise _NoReaderError
+
+    try:
+        with file.writing(check) as write:
+            write(json.dumps(stats, indent=2).encode() + b"\n")
+    except _NoReaderError:
+        session.report.warn("the statistics are lost: a signal ended the wait for their reader")

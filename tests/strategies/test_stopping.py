@@ -59,6 +59,16 @@ def test_a_signal_to_another_rank_stops_the_reading(tmp_path):
         assert_unknown(finish(process), "SIGTERM")
 
 
+def test_a_signal_ends_the_wait_for_the_statistics_reader(endless, tmp_path):
+    os.mkfifo(tmp_path / "unread")
+    with started([*DSYRUP, endless, "--stats-json", tmp_path / "unread"]) as process:
+        read_until(process, "simplified")
+        process.terminate()
+        run = finish(process)
+    assert (run.status, run.answers) == (0, ["s UNKNOWN"])
+    assert "the statistics are lost" in run.stdout + run.stderr
+
+
 @pytest.mark.parametrize("exchange", ["partial", "pure"])
 def test_neither_an_answer_nor_a_stop_waits_for_a_cycle(cnf, endless, exchange):
     model = ("--exchange", exchange, "--cycle", 100_000)
