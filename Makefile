@@ -17,13 +17,12 @@ SHARING_TESTS := tests/sharing tests/incremental tests/dividing tests/local \
 
 .PHONY: run build test lint fuzz debug address thread sanitize packages faults bench pgo clean
 
-# The solver's exit status is its answer: 10 and 20 are successes.
+# Make and Open MPI would take the answer's exit status, 10 or 20, for a failure.
 # Open MPI needs leave to run as root, as in a container, and to start more ranks than cores.
 run: build build/example.cnf
 	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
 	OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none \
-	mpiexec -n $(RANKS) dsyrup "$$CNF"; status=$$?; \
-	case $$status in 10 | 20) ;; *) exit $$status ;; esac
+	mpiexec -n $(RANKS) dsyrup --exit-zero "$$CNF"
 
 build: $(VENV)/.built
 	@$(BIN)/python -m compileall -q dsyrup
