@@ -6,8 +6,9 @@ hear from other ranks, and be the receiver thread.
 
 from __future__ import annotations
 
-import queue
 import threading
+
+from dsyrup.support.bell import Bell
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ class Crew:
         self._session = session
         self._halt = halt
         self._threads: list[threading.Thread] = []
-        self._endings: queue.SimpleQueue[bool] = queue.SimpleQueue()
+        self._endings = Bell()
+        self._decided = False
 
     def start(self, task: Callable[[], bool]) -> bool:
         """The task returns whether it ends the phase. False if the system has no thread to give."""
@@ -44,7 +46,9 @@ class Crew:
             decisive = task()
         except Exception as problem:
             self._session.note(problem)
-        self._endings.put(decisive)
+        if decisive:
+            self._decided = True
+        self._endings.ring()
 
     def supervise(
         self, chores: Callable[[], bool], is_over: Callable[[], bool] = lambda: False
@@ -73,7 +77,5 @@ class Crew:
             return True
 
     def _decided_within(self, seconds: float) -> bool:
-        try:
-            return self._endings.get(timeout=seconds)
-        except queue.Empty:
-            return False
+        self._endings.wait(seconds)
+        return self._decided

@@ -6,7 +6,7 @@ are the others brought up to date and woken; the caller then waits, and so can t
 
 from __future__ import annotations
 
-import contextlib
+import _thread
 import functools
 import os
 import queue
@@ -21,6 +21,7 @@ from dsyrup.errors import InternalError
 from dsyrup.sharing.node import NodeBuffer
 from dsyrup.strategies.configurations import thread_configuration
 from dsyrup.strategies.relay import export_rate
+from dsyrup.support.bell import Bell
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,15 +47,31 @@ def _serve(orders: Orders) -> None:
         del order
 
 
+def _start(thread: threading.Thread) -> None:
+    """From a bare thread, which takes no Ctrl-C: that can leave `Thread.start` half done."""
+    outcome: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
+
+    def start() -> None:
+        try:
+            thread.start()
+        except Exception as failure:
+            outcome.put(failure)
+        else:
+            outcome.put(None)
+
+    _thread.start_new_thread(start, ())
+    if failure := outcome.get():
+        raise failure
+
+
 def _dismiss(posts: list[tuple[threading.Thread, Orders]]) -> None:
     for _, orders in posts:
         orders.put(None)
 
 
-def _await(signals: queue.SimpleQueue[None]) -> None:
-    while True:
-        with contextlib.suppress(queue.Empty):
-            return signals.get(timeout=SIGNAL_INTERVAL)
+def _await(bell: Bell) -> None:
+    while not bell.wait(SIGNAL_INTERVAL):
+        pass
 
 
 class Member:
@@ -142,7 +159,7 @@ class Ensemble:
 
     def _race(self, assumptions: bytes, allowance: Allowance) -> tuple[int, _core.Worker]:
         outcomes: list[Outcome] = []
-        endings: queue.SimpleQueue[None] = queue.SimpleQueue()
+        endings = Bell()
         try:
             with self._lock:
                 awake = not self._stopped and self._wake(assumptions, allowance, outcomes, endings)
@@ -163,7 +180,7 @@ class Ensemble:
         assumptions: bytes,
         allowance: Allowance,
         outcomes: list[Outcome],
-        endings: queue.SimpleQueue[None],
+        endings: Bell,
     ) -> bool:
         self._assemble()
         size, variables = self.lead.size, self.lead.variables
@@ -178,7 +195,7 @@ class Ensemble:
             except BaseException as failure:
                 outcomes.append(failure)
             self._pause_all()
-            endings.put(None)
+            endings.ring()
 
         for member in self.members:
             member.worker.resume()
@@ -191,21 +208,21 @@ class Ensemble:
 
     def _call_back(self) -> None:
         """Wait for an echo from each thread, which holds however far waking them had come."""
-        echoes: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._pause_all()
         with self._lock:
             posts = self._posts if self._racing and not self._stopped else []
-            for _, orders in posts:
-                orders.put(functools.partial(echoes.put, None))
-        for _ in posts:
-            _await(echoes)
+            echoes = [Bell() for _ in posts]
+            for (_, orders), echo in zip(posts, echoes, strict=True):
+                orders.put(echo.ring)
+        for echo in echoes:
+            _await(echo)
         self._racing = False
 
     def _start_thread(self) -> None:
         orders: Orders = queue.SimpleQueue()
         post = (threading.Thread(target=_serve, args=(orders,), name="dsyrup", daemon=True), orders)
         try:
-            post[0].start()
+            _start(post[0])
             self._posts.append(post)
         finally:
             if post not in self._posts:  # it may be running all the same

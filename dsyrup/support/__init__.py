@@ -1,1 +1,1 @@
-"""Private: memory, vectors, sorting and the proof journal, for all native code."""
+"""Private: memory, vectors, sorting and the proof journal for native code; and timed waits."""

@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -104,3 +105,15 @@ def test_the_time_limit_ends_a_wait_for_input():
     with started([*DSYRUP, "--time-limit", 0.3], stdin=subprocess.PIPE) as process:
         assert "s UNKNOWN" in read_until(process, "s UNKNOWN")
         assert finish(process).status == 0
+
+
+def test_a_handler_that_outlasts_the_supervisors_nap_does_not_prolong_it():
+    program = """if True:
+        import signal, time
+        from dsyrup.strategies.crew import Crew
+        crew = Crew(None, None)
+        signal.signal(signal.SIGALRM, lambda *_: time.sleep(0.3))
+        signal.setitimer(signal.ITIMER_REAL, 0.1)
+        print(crew._decided_within(0.3))"""
+    with started([sys.executable, "-c", program]) as process:
+        assert finish(process).lines == ["False"]
