@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import os
+import stat
+import time
 
 from dsyrup.cluster.team import Team
 from dsyrup.errors import LaunchError, printable
@@ -17,6 +19,8 @@ LAUNCHERS = (
     ("PMIx", None, "PMIX_RANK", None),
     ("PALS", None, "PALS_RANKID", None),
 )
+STDERR = 2
+LAST_WORDS_SECONDS = 2
 
 
 class Launcher:
@@ -42,6 +46,19 @@ def find_launcher() -> Launcher | None:
     return None
 
 
+def wait_until_errors_are_read() -> None:
+    """A launcher that is told to abort drops what still lies in a rank's standard error."""
+    import fcntl
+    import termios
+
+    deadline = time.monotonic() + LAST_WORDS_SECONDS
+    with contextlib.suppress(OSError):
+        while stat.S_ISFIFO(os.fstat(STDERR).st_mode) and time.monotonic() < deadline:
+            if not any(fcntl.ioctl(STDERR, termios.FIONREAD, bytes(4))):
+                return
+            time.sleep(0.005)
+
+
 def abort_launch(status: int) -> None:
     """End a job that this rank cannot join.
 
@@ -50,6 +67,7 @@ def abort_launch(status: int) -> None:
     """
     descriptor = os.environ.get("PMI_FD", "")
     if descriptor.isdecimal():
+        wait_until_errors_are_read()
         with contextlib.suppress(OSError):
             os.write(int(descriptor), f"cmd=abort exitcode={status}\n".encode())
 

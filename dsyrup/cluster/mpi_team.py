@@ -13,6 +13,7 @@ from mpi4py import MPI
 
 from dsyrup.cluster.collective import CollectiveExchange
 from dsyrup.cluster.desk import MpiDesk
+from dsyrup.cluster.launch import wait_until_errors_are_read
 from dsyrup.cluster.mpi_phase import MpiPhase
 from dsyrup.cluster.point_to_point import PointToPointExchange
 from dsyrup.cluster.rounds import MpiRounds
@@ -147,4 +148,5 @@ class MpiTeam(Team):
             MPI.Finalize()
 
     def abort(self) -> None:
+        wait_until_errors_are_read()
         self._comm.Abort(1)

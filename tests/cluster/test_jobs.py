@@ -2,11 +2,14 @@
 
 import json
 import os
+import socket
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
+from dsyrup.cluster.launch import LAST_WORDS_SECONDS
 from tests import commands, formulas
 
 HARDER = formulas.random_ksat(4, 220, ratio=4.5)
@@ -69,6 +72,20 @@ def test_an_error_on_one_rank_before_mpi_starts_ends_the_job(cnf, launcher):
         run = commands.finish(process)
     assert (run.status, run.answers) == (2, [])
     assert "rank 1: unrecognized arguments: --nonsense" in run.stderr
+
+
+def test_a_rank_gives_the_launcher_time_to_read_its_error_before_it_aborts():
+    """The test plays a launcher that is too busy to read standard error."""
+    ours, theirs = socket.socketpair()
+    ours.settimeout(commands.TIMEOUT)
+    variables = commands.environment(PMI_SIZE="2", PMI_RANK="0", PMI_FD=str(theirs.fileno()))
+    command = [*commands.DSYRUP, "--nonsense"]
+    start = time.monotonic()
+    with ours, theirs, commands.started(command, variables, pass_fds=[theirs.fileno()]) as process:
+        assert ours.recv(100) == b"cmd=abort exitcode=2\n"
+        assert time.monotonic() - start >= LAST_WORDS_SECONDS
+        run = commands.finish(process)
+    assert (run.status, len(run.complaints)) == (2, 1)
 
 
 def test_ranks_with_other_options_are_refused(cnf):
