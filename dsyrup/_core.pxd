@@ -39,7 +39,7 @@ cdef class Engine:
 
 
 cdef class CommonClauses(Engine):
-    pass
+    cdef object formula  # kept alive while the commons point into it
 
 
 cdef class Worker(Engine):

@@ -239,7 +239,10 @@ cdef class CommonClauses(Engine):
     def build(self, clauses, u32 variables):
         self.take_words(clauses)
         self.work.variables = variables
-        return self.perform(commons_task)
+        built = self.perform(commons_task)
+        if self.work.commons.longest > 3:
+            self.formula = clauses
+        return built
 
 
 cdef class Worker(Engine):

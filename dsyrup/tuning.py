@@ -94,9 +94,11 @@ TUNABLES = {
     "gates": Tunable(1, SWITCH, OFF, "use definitions in elimination"),
     "factor": Tunable(1, SWITCH, OFF, "bounded variable addition"),
     "factor_gain": Tunable(2, POSITIVE, (1, 1), "clauses that an added variable must save"),
+    "borrow_size": Tunable(6, (3, 100), (4, 20), "of the longest clauses that threads may share"),
     # The job: read outside the search threads, and not in `Config`
     "import_volume": Tunable(6000, POSITIVE, (1, 100), "literals a thread gets per million ticks"),
     "borrow_above": Tunable(8000, COUNT, (1,), "size in 1,000 words that counts as large"),
+    "borrow_longer_above": Tunable(32_000, COUNT, (1,), "the same, to share more than ternary"),
     "forerun_after": Tunable(100, COUNT, (1,), "ms of simplifying before a spare core searches"),
     "epoch_ticks": Tunable(100_000, POSITIVE, (300, 5000), "between deterministic exchanges"),
     "epoch_lag": Tunable(3, (0, 1000), (0, 1), "epochs by which a thread may lead the others"),

@@ -15,7 +15,7 @@ from dsyrup.engine.phases cimport note_consistent_trail
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.restart cimport note_conflict
 from dsyrup.engine.solver cimport (
-    BINARY, EXPORTED, REDUNDANT, Assignment, level_of, selector_levels,
+    BINARY, COMMON, EXPORTED, REDUNDANT, Assignment, level_of, selector_levels,
 )
 from dsyrup.engine.strengthen cimport strengthen_reason, subsume_recent, watch_highest_levels
 from dsyrup.engine.tiers cimport note_use
@@ -29,8 +29,8 @@ cdef void assert_first_literal(Solver* s, Clause* c) noexcept nogil:
     cdef u32 reason
     if c == &s.binary:
         reason = BINARY | c.lits[1]
-    elif c == &s.ternary.clause:
-        reason = spell_reason(s, c.lits[0], c.lits[1], s.ternary.third)
+    elif c.flags & COMMON:
+        reason = spell_reason(s, c.lits[0], c.lits, c.size)
     else:
         reason = ref_of(s, c)
     backtrack(s, level_of(s, c.lits[1]))
@@ -125,7 +125,8 @@ cdef Clause* derive_first_uip(Solver* s, Clause* conflict) noexcept nogil:
         reason = reason_clause(s, s.trail[position] >> 1)
         unresolved += meet_clause(s, reason)
         size = unresolved + s.learnt.size - 1
-        if not s.config.strengthen or s.probing or not lies_within(s, size, reason):
+        if (not s.config.strengthen or s.probing or reason.flags & COMMON
+                or not lies_within(s, size, reason)):
             resolvent = NULL
             continue
         strengthen_reason(s, reason, s.trail[position])

@@ -15,10 +15,14 @@ cdef inline Clause* clause_at(const Solver* s, u32 ref) noexcept nogil:
     return <Clause*>(s.arena.data + ref)
 
 
+cdef inline Clause* spelled_clause(const Solver* s, size_t slot) noexcept nogil:
+    return <Clause*>(s.spelled + slot * (HEADER_WORDS + s.commons.longest))
+
+
 cdef inline Clause* reason_clause(const Solver* s, u32 var) noexcept nogil:
     """Of an implied variable whose reason is not binary."""
     cdef u32 reason = s.assigned[var].reason
-    return &s.spelled[var].clause if rarely(reason == SPELLED) else clause_at(s, reason)
+    return spelled_clause(s, var) if rarely(reason == SPELLED) else clause_at(s, reason)
 
 
 cdef inline u32 ref_of(const Solver* s, const Clause* c) noexcept nogil:

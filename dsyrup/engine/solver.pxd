@@ -37,6 +37,7 @@ cdef enum:  # Clause.flags
     VIVIFIED = 256
     GATE = 512  # part of the definition of the variable being eliminated
     DORMANT = 1024  # under no watch at all
+    COMMON = 2048  # a copy of a borrowed clause, outside the arena
 
 cdef enum:  # Solver.flags
     ELIMINATED = 1  # or substituted: in no clause, and valued by reconstruction
@@ -49,7 +50,7 @@ cdef enum:
     HEADER_WORDS = 3
     MAX_GLUE = 255
     JUST_USED = 31  # Clause.used after a use; each reduction takes one off
-    SIZE_CLASSES = 32
+    SIZE_CLASSES = 128
     RECENT_GLUES = 50
     RECENT_CLAUSES = 4
 
@@ -63,14 +64,11 @@ cdef struct Clause:
     Lit[2] lits  # and the rest after them; the first two are watched
 
 
-cdef struct Ternary:  # a clause outside the arena
-    Clause clause
-    Lit third
-
-
 cdef struct Commons:  # read-only clauses that several threads share
-    u32* starts  # for each literal, where its binary clauses begin, then its ternary ones
-    Lit* others  # the other literals of each
+    u32* starts  # for each literal, where its binary, its ternary and its longer ones begin
+    u32* entries  # the other literals of each or, for a longer one, its place in `words`
+    const u32* words  # the formula; read only if `longest` is above 3
+    u32 longest  # every clause up to this size is here
 
 
 cdef struct Watch:
@@ -89,7 +87,7 @@ cdef struct WatchPool:
     Watch* next
     size_t left  # in the newest chunk
     size_t total
-    void* spare[SIZE_CLASSES]  # abandoned lists of at least 2**i watches
+    void* spare[SIZE_CLASSES]  # abandoned lists, by the class of their capacity
 
 
 cdef struct Assignment:
@@ -223,8 +221,7 @@ cdef struct Solver:
     bint by_score  # decisions come from the heap, not from the queue
     Clause binary  # stands in for a binary conflict or reason
     const Commons* commons  # NULL if the solver owns all its clauses
-    Ternary ternary  # stands in for a conflict among them
-    Ternary* spelled  # by variable: its reason, if that is one of them
+    u32* spelled  # a slot for each variable's reason among them, and a last one for a conflict
 
     u32 variables
     u32 capacity

@@ -20,7 +20,6 @@ cdef Solver* new_solver(Memory* memory, const Config* config, Control* control) 
     s.learnt = s.analyzed = s.explored = s.levels = s.scratch = new_words(memory)
     s.keys = new_keys(memory)
     s.binary.size = 2
-    s.ternary.clause.size = 3
     s.increment = 1
     s.port.psm_limit = NONE
     s.phases.deviation = 1

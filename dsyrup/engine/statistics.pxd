@@ -30,6 +30,7 @@ cdef struct Statistics:
     u64 subsumed_eagerly
     u64 lucky
     u64 common_implications
+    u64 longer_common_implications
 
     u64 exported
     u64 withheld  # over the thread's quota

@@ -9,7 +9,7 @@ from dsyrup.engine.arena cimport (
 )
 from dsyrup.engine.proof cimport log_added, log_deleted
 from dsyrup.engine.solver cimport (
-    FRESH, GARBAGE, LOOSENED, RECENT_CLAUSES, REDUNDANT, level_of,
+    COMMON, FRESH, GARBAGE, LOOSENED, RECENT_CLAUSES, REDUNDANT, level_of,
 )
 from dsyrup.engine.watches cimport unwatch, watch
 
@@ -37,7 +37,7 @@ cdef void watch_highest_levels(Solver* s, Clause* c) noexcept nogil:
     cdef Lit first = lits[0], second = lits[1]
     move_highest(s, lits, c.size)
     move_highest(s, lits + 1, c.size - 1)
-    if c != &s.ternary.clause:
+    if not c.flags & COMMON:
         rewatch(s, c, first, second)
 
 

@@ -6,7 +6,7 @@ moving the list that propagation is walking.
 
 from libc.string cimport memcpy, memset
 
-from dsyrup.engine.solver cimport WatchPool
+from dsyrup.engine.solver cimport BINARY, WatchPool
 from dsyrup.support.memory cimport allocate, give_up, release
 from dsyrup.support.native cimport leading_zeros, require
 
@@ -29,26 +29,32 @@ cdef inline Watch* cut(Solver* s, size_t count) noexcept nogil:
     return s.pool.next - count
 
 
-cdef inline int floor_log2(size_t number) noexcept nogil:
-    return 63 - leading_zeros(number)
+cdef inline int class_within(size_t capacity) noexcept nogil:
+    """The largest class that fits. They are 1 to 8, then 10, 12, 14, 16, 20: four to a doubling."""
+    cdef int shift = 61 - leading_zeros(capacity | 4)
+    return 4 * shift + (capacity >> shift)
+
+
+cdef inline size_t capacity_of(int size_class) noexcept nogil:
+    return size_class if size_class < 4 else <size_t>(4 + size_class % 4) << (size_class // 4 - 1)
 
 
 cdef void grow_list(Solver* s, WatchList* watches) noexcept nogil:
     cdef void** spare = s.pool.spare
-    cdef int size_class = floor_log2(<size_t>watches.capacity + watches.capacity // 4 + 2) + 1
-    if size_class > 31:
+    cdef int size_class = class_within(<size_t>watches.capacity + watches.capacity // 4 + 2) + 1
+    if capacity_of(size_class) >= BINARY:
         give_up(s.memory)
     data = <Watch*>spare[size_class]
     if data != NULL:
         spare[size_class] = (<void**>data)[0]
     else:
-        data = cut(s, <size_t>1 << size_class)
+        data = cut(s, capacity_of(size_class))
     if watches.capacity:
         memcpy(data, watches.data, watches.size * sizeof(Watch))
-        (<void**>watches.data)[0] = spare[floor_log2(watches.capacity)]
-        spare[floor_log2(watches.capacity)] = watches.data
+        (<void**>watches.data)[0] = spare[class_within(watches.capacity)]
+        spare[class_within(watches.capacity)] = watches.data
     watches.data = data
-    watches.capacity = 1u << size_class
+    watches.capacity = capacity_of(size_class)
 
 
 cdef void clear_lists(Solver* s) noexcept nogil:

@@ -7,7 +7,7 @@ search threads number those that survive simplification, and get each clause as 
 from libc.stdlib cimport abs
 
 from dsyrup.engine.arena cimport clause_at, store_clause
-from dsyrup.engine.commons cimport borrow_commons, is_common
+from dsyrup.engine.commons cimport borrow_commons
 from dsyrup.engine.compact cimport attach_all
 from dsyrup.engine.proof cimport log_added
 from dsyrup.engine.solver cimport (
@@ -124,7 +124,7 @@ cdef void load_simplified(Solver* s, const u32* words, size_t count, u32 variabl
         borrow_commons(s, commons)
     while start < count:
         leave_if_abandoned(s)
-        if commons == NULL or not is_common(words[start]):
+        if commons == NULL or words[start] > commons.longest:
             store_clause(s, words + start + 1, words[start], 0, 0)
         start += 1 + words[start]
     attach_all(s)

@@ -22,6 +22,11 @@ def borrows(options: Options, formula_bytes: int, index: int) -> bool:
     return index % OWNER_EVERY > 0 and is_large(options, formula_bytes // 4)
 
 
+def _lends_longer_clauses(options: Options, formula_bytes: int, threads: int) -> bool:
+    """That can halve a borrower's speed, and saves little unless there are two."""
+    return threads > 2 and 0 < 1000 * options.tuned("borrow_longer_above") < formula_bytes // 4
+
+
 class Library:
     def __init__(
         self,
@@ -35,7 +40,10 @@ class Library:
         self._variables = variables
         self._lends = lends
         self._copies = [clauses] * threads  # each thread drops one, and the last frees it
-        self._commons = _core.CommonClauses(base_configuration(options), -1)
+        config = base_configuration(options)
+        if not _lends_longer_clauses(options, len(clauses), threads):
+            config["borrow_size"] = 3
+        self._commons = _core.CommonClauses(config, -1)
         self._lock = threading.Lock()
         self._built: bool | None = None
 

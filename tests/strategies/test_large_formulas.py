@@ -12,11 +12,17 @@ from tests import formulas
 from tests.workers import inner, loaded_worker, model_of, outer, packed
 
 
+def mixed_formula(seed, ratios):
+    parts = (formulas.random_ksat(seed + 100 * k, 120, r, size=k) for k, r in ratios.items())
+    return [clause for part in parts for clause in part]
+
+
 @pytest.mark.parametrize("tuning", [{}, {"chrono": 1, "probe_interval": 5, "reduce_interval": 9}])
+@pytest.mark.parametrize("many_longer", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-def test_a_borrower_agrees_with_pysat(seed, tuning):
-    clauses = formulas.random_ksat(seed, 120, 3.3) + formulas.random_ksat(seed, 120, 0.3, size=2)
-    clauses += formulas.random_ksat(seed, 120, 0.5, size=4)
+def test_a_borrower_agrees_with_pysat(seed, many_longer, tuning):
+    ratios = {2: 0.3, 3: 2.4, 4: 2, 5: 1, 6: 1, 7: 1} if many_longer else {2: 0.3, 3: 3.3, 4: 0.5}
+    clauses = mixed_formula(seed, ratios)
     lender = _core.CommonClauses(thread_configuration(Options({}), 0, 1), -1)
     assert lender.build(packed(clauses), 120)
     worker = loaded_worker(clauses, seed, 8, lender=lender, **tuning)
@@ -28,6 +34,7 @@ def test_a_borrower_agrees_with_pysat(seed, tuning):
         else:
             assert not formulas.reference(clauses, [outer(lit) for lit in worker.core()])
     assert worker.statistics()["common_implications"] > 0
+    assert (worker.statistics()["longer_common_implications"] > 0) == many_longer
 
 
 @pytest.mark.parametrize(("threshold", "borrowed"), [(1, True), (0, False)])
@@ -38,6 +45,19 @@ def test_borrowers_take_part_in_a_proof(tmp_path, threshold, borrowed):
     assert result.status is dsyrup.Status.UNSAT
     assert (result.stats["counters"]["common_implications"] > 0) == borrowed
     assert check_proof(clauses, tmp_path / "proof", binary=True) is None
+
+
+@pytest.mark.parametrize(
+    ("threads", "threshold", "lent"), [(3, 1, True), (2, 1, False), (3, 99, False)]
+)
+def test_longer_clauses_are_lent_only_where_that_saves_memory(tmp_path, threads, threshold, lent):
+    clauses = mixed_formula(1, {3: 3.3, 4: 3, 5: 1, 6: 1})
+    tuning = {"borrow_above": 1, "borrow_longer_above": threshold}
+    proof = tmp_path / "proof"
+    result = dsyrup.solve(clauses, threads=threads, deterministic=True, proof=proof, _tuning=tuning)
+    assert result.status is dsyrup.Status.UNSAT
+    assert (result.stats["counters"]["longer_common_implications"] > 0) == lent
+    assert check_proof(clauses, proof, binary=True) is None
 
 
 @pytest.fixture
